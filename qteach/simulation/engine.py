@@ -4,7 +4,7 @@ import itertools
 import math
 import sys
 from collections.abc import Iterator
-from heapq import heappop, heappush, heappushpop
+from heapq import heappop, heappushpop
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from qteach.simulation import tally
 from qteach.simulation.description import Description, SourceSpec, StationSpec
 from qteach.simulation.disciplines import PREEMPTIVE
 from qteach.simulation.events import EVENT, Log, Row
-from qteach.simulation.jobs import Agenda, Job, JobClass, Sums
+from qteach.simulation.jobs import NEVER, Agenda, Job, JobClass, Sums
 from qteach.simulation.servers import (
     BulkStation,
     FirstServiceStation,
@@ -74,13 +74,10 @@ class Engine:
             station, gauge = self.stations[spec.station], self.gauges[layout.classes[k]]
             own = None if gauge is station.gauge else gauge
             self.classes.append(JobClass(k, spec, station, own, description.counts(k)))
-        for job_class in self.classes:
-            k, spec = job_class.index, job_class.spec
-            if spec.shares_work_with is None:
-                job_class.work = streams.numbers("work", k, spec.service.sample)
-            else:
-                job_class.work = self.classes[spec.shares_work_with].work
-            job_class.route = self._router(job_class)
+        work = [streams.numbers("work", k, spec.service.sample) for k, spec in enumerate(description.classes)]
+        for job_class, own_work in zip(self.classes, work, strict=True):
+            shared = job_class.spec.shares_work_with
+            job_class.visits = zip(own_work if shared is None else work[shared], self._router(job_class), strict=False)
 
         for job_class in self.classes:
             for _ in range(job_class.spec.population):
@@ -104,18 +101,19 @@ class Engine:
         """Go on until ``count`` is reached or the clock reads ``until``, but for no more than so many events."""
         heap, now, horizon = self.agenda.heap, self.now, min(until, sys.float_info.max)
         count = int(min(count, self.count + events))  # integers compare faster
-        entry = heappop(heap)
+        sequel = None  # an entry on its way to the agenda
         for _ in itertools.repeat(None, events):
             if self.count >= count:
                 break
+            entry = heappushpop(heap, sequel) if sequel is not None else heappop(heap) if heap else NEVER
             time, _order, action, subject = entry
             if time > horizon:
                 now = until if until < math.inf else now
+                sequel = None if entry is NEVER else entry
                 break
             now = time
             sequel = action(subject, now)
-            entry = heappushpop(heap, sequel) if sequel is not None else heappop(heap)
-        heappush(heap, entry)
+        self.agenda.add(sequel)
         self.now = now
 
     def leave(self, job: Job, now: float) -> None:
@@ -145,9 +143,7 @@ class Engine:
     def take_sums(self) -> Floats:
         """The totals over visits that ended since the last call."""
         sums = np.zeros((len(self.classes) + 1, tally.COLUMNS))
-        for row, each in zip(sums, [*self.classes, self.stays], strict=True):
-            row[tally.STAY : tally.OFFERED] = each.stay, each.wait, each.waited, each.refused, each.wait, each.busy
-            each.take_afresh()
+        sums[:, tally.STAY : tally.OFFERED] = [each.take() for each in (*self.classes, self.stays)]
         return sums
 
     def unfinished(self) -> Floats:

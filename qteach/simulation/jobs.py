@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 # of its sequel, since putting one entry in the heap and taking the next out is quicker done together.
 Action = Callable[[Any, float], "Entry | None"]
 Entry = tuple[float, float, Action, Any]
+NEVER: Entry = (math.inf, 0, lambda subject, now: None, None)  # what comes next on an empty agenda
 
 # At one instant services end first, the oldest customer's before the others, and arrivals come last. So a line of
 # deterministic stations at load 1 loses nobody, even with no waiting room.
@@ -41,8 +42,7 @@ class Agenda:
     """Future events, in a heap. The commonest are pushed straight on to it, for speed; the rest are timers."""
 
     def __init__(self) -> None:
-        never = Timer(math.inf, Timer.ring, None, cancelled=True)  # so that there is always a next entry
-        self.heap: list[Entry] = [(math.inf, 0, Timer.ring, never)]
+        self.heap: list[Entry] = []
         self.order = itertools.count(0.5)  # never equal to a customer's number
 
     def plan(self, time: float, action: Action, job: "Job | None" = None) -> Timer:
@@ -81,18 +81,23 @@ class Sums:
     """Running totals over the visits, or whole stays, that have ended."""
 
     def __init__(self) -> None:
-        self.take_afresh()
+        self.reset()
 
-    def take_afresh(self) -> None:
+    def reset(self) -> None:
         self.waited = self.refused = 0
         self.stay = self.wait = self.busy = 0.0
+
+    def take(self) -> tuple[float, ...]:
+        """The totals as a tally's columns from STAY to BUSY, after which they start again from zero."""
+        totals = self.stay, self.wait, self.waited, self.refused, self.wait, self.busy
+        self.reset()
+        return totals
 
 
 class JobClass(Sums):
     """A class of customers: its station, its random streams and its totals."""
 
-    work: Iterator[float]
-    route: "Iterator[JobClass | None]"
+    visits: "Iterator[tuple[float, JobClass | None]]"  # the work of each visit, and what the customer becomes next
 
     def __init__(self, index: int, spec: ClassSpec, station: "Station", gauge: Gauge | None, counts: bool) -> None:
         super().__init__()

@@ -128,12 +128,12 @@ class FirstServiceStation(Station):
         self.first_service = self.engine.streams.numbers("first", self.index, self.spec.first_service.sample)
 
     def join(self, job: Job, job_class: JobClass, now: float) -> None:
-        usual = job_class.work
+        usual = job_class.visits
         if not self.present:
-            next(usual)  # so that everyone else has the work that they would have had in an ordinary queue
-            job_class.work = self.first_service
+            _, after = next(usual)  # so that everyone else has the work that they would have had in an ordinary queue
+            job_class.visits = iter([(next(self.first_service), after)])
         super().join(job, job_class, now)
-        job_class.work = usual
+        job_class.visits = usual
 
 
 class Resource:

@@ -47,15 +47,15 @@ class Source:
         options = [engine.classes[k] for k in spec.classes]
         rule = RULES[spec.rule] if len(options) > 1 else in_turn
         self.picks = rule(options, engine.streams.numbers("dispatch", self.index, uniform))
+        self.comers = zip(self.picks, engine.numbers, strict=False)  # where each goes, and its number
 
     def begin(self) -> None:
         self.engine.agenda.add((next(self.gaps), self.order, self.on_arrival, True))
 
     def arrive(self, plan_next: bool, now: float) -> Entry | None:
-        job_class = next(self.picks)
-        station = job_class.station
         job = Job()
-        job.number = next(self.engine.numbers)
+        job_class, job.number = next(self.comers)
+        station = job_class.station
         job.entered = now
         job.waits = 0.0
         job.delayed = False

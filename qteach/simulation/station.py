@@ -29,6 +29,8 @@ class Station:
         line = line_for(spec.discipline, engine.streams.numbers("order", index, uniform))
         self.waiting, self.enqueue, self.dequeue, self.waiting_jobs = line
         self.on_finish = self.finish  # bound once, rather than for every service
+        # Where ``start`` has nothing special to do, ``join`` and ``finish`` do its work themselves and save a call.
+        self.plain = type(self).start is Station.start and not (self.logging or self.blocking)
         self.changes = gauge.changes
         self.present = 0
         self.free = int(min(spec.servers, PLENTY))
@@ -44,14 +46,16 @@ class Station:
             job_class.gauge.changes.append(now)
         job.job_class = job_class
         job.arrived = now
-        job.work = next(job_class.work)
-        job.next = next(job_class.route)
+        job.work, job.next = next(job_class.visits)
         if self.logging:
             self.note(now, JOIN, job, job.work)
         if self.free > 0:
             self.free -= 1
-            if end := self.start(job, now):
-                heappush(self.heap, end)
+            if self.plain:
+                job.wait = 0.0
+                heappush(self.heap, (now + job.work, job.number, self.on_finish, job))
+            else:
+                self.engine.agenda.add(self.start(job, now))
         else:
             enqueue = self.enqueue  # Python calls a function kept in an attribute faster in two steps
             enqueue(job)
@@ -75,14 +79,14 @@ class Station:
             job_class.gauge.changes.append(-now)
         job_class.stay += now - job.arrived
         job_class.busy += job.work
-        if job.wait > 0.0:
-            job_class.wait += job.wait
-            job.waits += job.wait
+        if (wait := job.wait) > 0.0:
+            job_class.wait += wait
+            job.waits += wait
             if job.first_wait > 0.0:
                 job_class.waited += 1
                 job.delayed = True
         if self.logging:
-            self.note(now, FINISH, job, wait=job.wait)
+            self.note(now, FINISH, job, wait=wait)
 
         if target is None:
             self.engine.count += 1
@@ -98,12 +102,16 @@ class Station:
             station.refuse(job, target, now)
             self.engine.leave(job, now)
 
-        sequel = None
-        if self.waiting:
-            dequeue = self.dequeue
-            sequel = self.start(dequeue(), now)
-        else:
+        if not self.waiting:
             self.free += 1
+            sequel = None
+        elif self.plain:
+            dequeue = self.dequeue
+            job = dequeue()
+            job.wait = job.first_wait = now - job.arrived
+            return now + job.work, job.number, self.on_finish, job
+        else:
+            sequel = self.start(self.dequeue(), now)
         if self.blocking and self.held and self.present < self.room:
             first = self.held.popleft()
             first.job_class.station.unblock(first, now)

@@ -6,6 +6,7 @@ the same for both engines.
 """
 
 import itertools
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -41,8 +42,12 @@ class Streams:
 
     def numbers(self, purpose: str, index: int, draw: Draw) -> Iterator[Any]:
         """The stream one number at a time."""
-        blocks = self.blocks(purpose, index, draw)
-        return itertools.chain.from_iterable(block.tolist() for block in blocks)
+        return itertools.chain.from_iterable(map(_items, self.blocks(purpose, index, draw)))
+
+
+def _items(block: NDArray[Any]) -> Sequence[Any]:
+    """An ``array`` makes each Python float only when it is needed, which is faster than making a list of them all."""
+    return array("d", block.tobytes()) if block.dtype == np.float64 else block.tolist()
 
 
 def checked_seed(seed: Any) -> int:

@@ -38,7 +38,7 @@ class Histogram:
     @property
     def area(self) -> float:
         """The area under the number present."""
-        return float(self.table[TIME] @ np.arange(self.lowest, self.lowest + self.table.shape[1]))
+        return float(self.table[TIME].dot(np.arange(self.lowest, self.lowest + self.table.shape[1], dtype=float)))
 
     def at(self, row: int, n: int) -> float:
         return float(self.table[row, n - self.lowest]) if 0 <= n - self.lowest < self.table.shape[1] else 0.0

@@ -57,6 +57,14 @@ def test_one_seed_gives_one_path_in_both_engines(name, length):
 
 
 @pytest.mark.parametrize("name", EVERY)
+def test_keeping_records_changes_no_estimate(name):
+    """Without records an ordinary station takes a short cut, which must lead along the same path."""
+    bare, kept = (qt.simulate(EVERY[name], until=500, seed=4, records=r, engine="python") for r in (False, True))
+    assert bare.L.value > 0
+    assert_array_equal(bare._data.sums, kept._data.sums)
+
+
+@pytest.mark.parametrize("name", EVERY)
 def test_estimates_records_and_paths_tell_one_story(name):
     end = 500
     run = qt.simulate(EVERY[name], until=end, warmup=0, seed=4, records=True, engine="python")
