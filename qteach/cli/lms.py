@@ -93,10 +93,11 @@ def export(
         raise UserError("--out-of takes the maximum mark, as in --out-of 100.")
     from dataclasses import replace
 
-    from qteach.course.folder import Course, write
+    from qteach.course.folder import Course
     from qteach.course.gradebook import scores
     from qteach.course.lms.export import UNFINISHED, canvas_csv, is_ready, moodle_csv, plain_csv, rescaled
     from qteach.course.lms.ledger import Ledger
+    from qteach.locations import write
 
     course = Course.find()
     everyone, ledger = scores(course, name), Ledger.load(course, name)

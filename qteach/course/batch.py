@@ -12,13 +12,14 @@ from tqdm import tqdm
 from qteach.course.caches import cached_files
 from qteach.course.executor import Outcome, execute
 from qteach.course.feedback import feedback_page
-from qteach.course.folder import Course, write
+from qteach.course.folder import Course
 from qteach.course.gradebook import copy_receipts, current_report, find_entry, save, score_of, students
 from qteach.course.paper import Paper, load_paper
 from qteach.course.sandbox import Sandbox, why_not_isolated
 from qteach.course.submission import Execute, Graded, grade_submission, submitted_files
 from qteach.course.summary import Summary
 from qteach.errors import UserError
+from qteach.locations import write
 
 
 def isolation_notice() -> str:

@@ -5,7 +5,6 @@ import logging
 import os
 import re
 import sysconfig
-import tempfile
 from pathlib import Path
 
 from jupyter_core.paths import jupyter_config_path
@@ -130,17 +129,6 @@ def check_name(name: str) -> None:
     """An assignment's name becomes a folder, a file and part of nbgrader's patterns."""
     if not re.fullmatch(r"[A-Za-z0-9]([A-Za-z0-9_.-]{0,62}[A-Za-z0-9])?", name):
         raise UserError(f"'{name}' cannot name an assignment. Use letters and digits, with - or _ between, as in hw04.")
-
-
-def write(path: Path, content: bytes) -> None:
-    """Replace a file in one step, so that a run which is killed leaves the old one or the new one."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as folder:
-        draft = Path(folder, path.name)
-        draft.write_bytes(content)
-        if os.name == "nt" and path.exists():
-            path.chmod(0o666)  # nbgrader leaves its files read-only, and Windows will not replace those
-        draft.replace(path)
 
 
 def _matches(pattern: Path) -> list[str]:

@@ -15,6 +15,7 @@ from myst_nb.core.read import read_myst_markdown_notebook
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 
+from qteach import locations
 from qteach.errors import UserError
 from qteach.publishing import store
 
@@ -58,10 +59,7 @@ def _outputs(sources: list[str], output: str, name: str) -> list[list[Any]]:
     """What each piece of code shows. Editing prose changes no source, so it runs nothing again."""
     cached = store.place("pages", store.fingerprint(store.library(), output, *sources))
     if not cached.exists():
-        text = json.dumps(_execute(sources, output, name))
-        with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=cached.parent, delete=False) as partial:
-            partial.write(text)
-        os.replace(partial.name, cached)
+        locations.write(cached, json.dumps(_execute(sources, output, name)).encode())
     return list(nbformat.from_dict(json.loads(cached.read_text(encoding="utf-8"))))
 
 

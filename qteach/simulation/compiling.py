@@ -7,8 +7,6 @@ it runs, so its machine code is saved whole, and later loaded by llvmlite alone.
 import contextlib
 import ctypes
 import hashlib
-import os
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -108,10 +106,6 @@ def _read() -> bytes | None:
 
 
 def _save(code: bytes) -> None:
-    """Written under another name first, as several processes may compile at once. A read-only cache is no error."""
-    path = _path()
+    """Several processes may compile at once, and the last one's copy stays. A read-only cache is no error."""
     with contextlib.suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            file.write(hashlib.sha256(code).digest() + code)
-        os.replace(file.name, path)
+        locations.write(_path(), hashlib.sha256(code).digest() + code)

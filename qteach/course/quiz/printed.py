@@ -5,6 +5,7 @@ from functools import partial
 from html import escape
 from pathlib import Path
 
+from qteach.course.layout import marks_in_words
 from qteach.course.quiz.questions import Contents, grid, margin, question_html
 from qteach.errors import UserError
 from qteach.problems.compiling import key_of
@@ -25,7 +26,7 @@ def printed_html(pool: Data, versions: int, contents: Contents) -> tuple[bytes, 
     for number, (problem, parts) in enumerate(chosen, 1):
         count = min(versions, len(problem["variants"]))
         contents.pools.append((f"{number}. {problem['title']}", sum(spec["points"] for spec in parts), count))
-    title, total = escape(pool["title"]), _marks(sum(points for _, points, _ in contents.pools))
+    title, total = escape(pool["title"]), marks_in_words(sum(points for _, points, _ in contents.pools))
 
     sheets, keys = [], []
     for version, letter in enumerate(string.ascii_uppercase[:versions]):
@@ -33,7 +34,7 @@ def printed_html(pool: Data, versions: int, contents: Contents) -> tuple[bytes, 
         for (problem, parts), (name, points, count) in zip(chosen, contents.pools, strict=True):
             variant = version % count
             # Each problem names its version, so that a loose page can still be marked.
-            heading = f"<h2>{escape(name)} <small>{_marks(points)} · version {letter}</small></h2>"
+            heading = f"<h2>{escape(name)} <small>{marks_in_words(points)} · version {letter}</small></h2>"
             asked = [spec["name"] for spec in parts]
             body = question_html(problem, variant, asked, partial(_space, problem, variant))
             questions += f"<section>{heading}{body}</section>"
@@ -47,7 +48,7 @@ def printed_html(pool: Data, versions: int, contents: Contents) -> tuple[bytes, 
 
 def _space(problem: Data, variant: int, spec: Data) -> str:
     """Room to work and to answer in."""
-    marks = f'<span class="marks">{_marks(spec["points"])}</span>'
+    marks = f'<span class="marks">{marks_in_words(spec["points"])}</span>'
     if spec["kind"] == "choice":
         options = "".join(f"<li>{to_html(text, inline=True)}</li>" for _, text in spec["options"])
         return f'<div class="answer choice"><ul>{options}</ul>{marks}</div>'
@@ -62,7 +63,7 @@ def _space(problem: Data, variant: int, spec: Data) -> str:
 
 def _answers(problem: Data, variant: int, parts: list[Data]) -> str:
     rows = "".join(
-        f'<tr><th scope="row">{to_html(label, inline=True)} {_marks(spec["points"])}</th>'
+        f'<tr><th scope="row">{to_html(label, inline=True)} {marks_in_words(spec["points"])}</th>'
         f"<td>{to_html(_answer(problem, variant, spec))}</td></tr>"
         for label, spec in zip(labels(problem), parts, strict=False)
     )
@@ -83,10 +84,6 @@ def _answer(problem: Data, variant: int, spec: Data) -> str:
         text += f" (accept {show(value - margin(key, value), 5)} to {show(value + margin(key, value), 5)})"
     slips = [f"- {show(slip['value'])}: {slip['message']}" for slip in key["slips"] if not slip.get("usual")]
     return "\n".join([text, "", *slips])
-
-
-def _marks(points: float) -> str:
-    return f"{points:g} mark{'' if points == 1 else 's'}"
 
 
 def _page(title: str, articles: list[str]) -> bytes:
