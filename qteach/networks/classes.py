@@ -112,7 +112,7 @@ def find_chains(classes: Sequence[JobClass], P: Floats) -> list[Chain]:
     for g in dict.fromkeys(group):
         members = np.flatnonzero(group == g)
         jobs = {k: classes[k] for k in members.tolist()}
-        places = [label("class", k, job.name) for k, job in jobs.items()]
+        places = [label("classes", k, job.name) for k, job in jobs.items()]
         within = P[np.ix_(members, members)]
         outside = np.array([arrival_rate(job.arrivals) for job in jobs.values()])
         populations = [job.population for job in jobs.values()]

@@ -21,7 +21,7 @@ from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks import product_form
 from qteach.networks.result import NetworkResult, StationResult, totals
-from qteach.networks.station import Station, arrival_rate, labels, opening, services
+from qteach.networks.station import Station, arrival_rate, labels, services
 from qteach.queues.mms import MMs
 
 METHOD = "two-moment decomposition"
@@ -54,9 +54,7 @@ def decompose(
     for i, where in enumerate(labels(stations)):
         if stations[i].speeds or not math.isfinite(outside_scv[i] + service_scv[i]):
             cause = "load-dependent speeds" if stations[i].speeds else "times with an infinite variance"
-            raise ModelError(
-                f"{opening(where)} has {cause}, which decomposition cannot handle. {product_form.SIMULATE}"
-            )
+            raise ModelError(f"{where} has {cause}, which decomposition cannot handle. {product_form.SIMULATE}")
     servers = np.array([station.servers for station in stations], dtype=float)
     rho = rates * np.array([law.mean for law in laws]) / servers
     arrival_scv, departure_scv = stream_scvs(P, outside, outside_scv, rates, rho, service_scv, servers)

@@ -21,7 +21,7 @@ from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks.fluid_rates import Flows
 from qteach.networks.multiclass import MulticlassNetwork
-from qteach.networks.station import arrival_rate, label, listed, opening
+from qteach.networks.station import arrival_rate, label, listed
 from qteach.tables import ShownAsTables, Table
 
 MAX_CORNERS = 200_000
@@ -128,7 +128,7 @@ class FluidModel:
 def _flows(network: MulticlassNetwork) -> Flows:
     ranked = []
     for i, station in enumerate(network.stations):
-        where = opening(label("station", i, station.name))
+        where = label("stations", i, station.name)
         own = [k for k, job in enumerate(network.classes) if job.station == i]
         priorities = {network.classes[k].priority: k for k in own}
         if station.capacity is not None or station.servers == math.inf or station.speeds is not None:

@@ -18,7 +18,7 @@ from qteach.networks.classes import Chain, JobClass, Route, find_chains
 from qteach.networks.multiclass_result import MulticlassResult, multiclass_result
 from qteach.networks.open import busiest
 from qteach.networks.routing import Indices, checked_routing
-from qteach.networks.station import Station, all_of, label, labels, opening
+from qteach.networks.station import Station, all_of, label, labels
 
 NO_PROOF = (
     "Without product form, loads below 1 do not even prove that a multiclass network is stable. "
@@ -50,16 +50,16 @@ class MulticlassNetwork:
 
     def __init__(self, stations: Sequence[Station], classes: Sequence[JobClass], routing: ArrayLike) -> None:
         stations, classes = all_of(Station, "stations", stations), all_of(JobClass, "classes", classes)
-        places = [label("class", k, job.name) for k, job in enumerate(classes)]
+        places = [label("classes", k, job.name) for k, job in enumerate(classes)]
         for place, job in zip(places, classes, strict=True):
             if job.station >= len(stations):
                 raise ModelError(
-                    f"{opening(place)} is served at station {job.station}, "
+                    f"{place} is served at station {job.station}, "
                     f"but the stations are numbered 0 to {len(stations) - 1}."
                 )
             if job.service is None and stations[job.station].service is None:
-                where = label("station", job.station, stations[job.station].name)
-                raise ModelError(f"{opening(place)} has no service time. Give one to the class or to {where}.")
+                where = label("stations", job.station, stations[job.station].name)
+                raise ModelError(f"{place} has no service time. Give one to the class or to {where}.")
         routing = checked_routing(routing, places, per="class")
         checks.store(self, stations=stations, classes=classes, routing=routing)
         _ = self._chains  # finding them checks that each is properly open or closed
@@ -116,10 +116,10 @@ class MulticlassNetwork:
         for i, station in enumerate(self.stations):
             product_form.require_room(station, places[i], most[i])
         loads = self.loads()
-        checks.stable(float(loads.max()), opening(places[busiest(loads)]))
+        checks.stable(float(loads.max()), places[busiest(loads)])
         advice = NO_PROOF if loads.any() else product_form.SIMULATE
         for k, job in enumerate(self.classes):
-            product_form.require_poisson(job.arrivals, label("class", k, job.name), advice)
+            product_form.require_poisson(job.arrivals, label("classes", k, job.name), advice)
         for i, station in enumerate(self.stations):
             own = np.flatnonzero(self._homes == i).tolist()
             ranked = station.discipline.startswith("priority") and len({self.classes[k].priority for k in own}) > 1

@@ -16,7 +16,7 @@ from qteach.networks import product_form
 from qteach.networks.decomposition import decompose
 from qteach.networks.result import NetworkResult, State, independent_sum, totals
 from qteach.networks.routing import checked_routing, open_traffic, require_way_out
-from qteach.networks.station import Station, all_of, arrival_rate, checked_arrivals, labels, listed, opening, services
+from qteach.networks.station import Station, all_of, arrival_rate, checked_arrivals, labels, listed, services
 from qteach.networks.station_law import open_station
 
 JACKSON = "Jackson's product form"
@@ -116,7 +116,7 @@ class OpenNetwork:
         for station, where in zip(self.stations, places, strict=True):
             product_form.require_room(station, where)
         loads = self.loads()
-        checks.stable(float(loads.max()), opening(places[busiest(loads)]))
+        checks.stable(float(loads.max()), places[busiest(loads)])
         if method == "decomposition":
             return decompose(self.stations, self.routing, self.arrivals, self.traffic())
 

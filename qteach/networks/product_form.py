@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from qteach.distributions import Distribution, is_exponential
 from qteach.errors import ModelError
-from qteach.networks.station import Station, opening
+from qteach.networks.station import Station
 
 SIMULATE = "qt.simulate(model) estimates the steady state."
 
@@ -28,7 +28,7 @@ def p_wait(station: Station, all_busy: float) -> float:
 def require_room(station: Station, where: str, most: float = math.inf) -> None:
     if station.capacity is not None and station.capacity < most:
         raise ModelError(
-            f"{opening(where)} has capacity={station.capacity}, and product form fails once a full station can block "
+            f"{where} has capacity={station.capacity}, and product form fails once a full station can block "
             f"or turn away customers. {SIMULATE} For a single station with finite room, use qt.MMs."
         )
 

@@ -13,7 +13,7 @@ from qteach.errors import ModelError
 from qteach.networks import design
 from qteach.networks.result import index
 from qteach.networks.routing import closed_traffic
-from qteach.networks.station import Station, labels, listed, opening, services
+from qteach.networks.station import Station, labels, listed, services
 
 
 def allocated(
@@ -32,9 +32,7 @@ def allocated(
     chosen = eligible if among is None else _distinct("among", among, len(stations))
     for i in sorted(set(chosen) - set(eligible)):
         cause = "has infinitely many servers to pay for" if visits[i] else "is never visited"
-        raise ModelError(
-            f"{opening(labels(stations)[i])} {cause}, so it cannot share the budget. Leave it out of among."
-        )
+        raise ModelError(f"{labels(stations)[i]} {cause}, so it cannot share the budget. Leave it out of among.")
     if not chosen:
         raise ModelError("Every station in use has infinitely many servers, so there is no capacity to allocate.")
     given = [1] * len(stations) if costs is None else listed("costs", costs, len(stations))

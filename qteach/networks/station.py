@@ -111,18 +111,17 @@ def all_of(kind: type[T], name: str, values: Any) -> tuple[T, ...]:
     return entries
 
 
-def label(kind: str, index: int, name: str | None) -> str:
-    """How a message refers to a station or a class, such as "station 2 (paint)"."""
-    return f"{kind} {index}" if name is None else f"{kind} {index} ({name})"
+def label(argument: str, index: int, name: str | None) -> str:
+    """How a message refers to a station or a class: as it is typed, so that nobody counts from 1.
+
+    >>> label("stations", 2, "paint"), label("classes", 0, None)
+    ('stations[2] (paint)', 'classes[0]')
+    """
+    return f"{argument}[{index}]" if name is None else f"{argument}[{index}] ({name})"
 
 
 def labels(stations: Sequence[Station]) -> list[str]:
-    return [label("station", i, station.name) for i, station in enumerate(stations)]
-
-
-def opening(text: str) -> str:
-    """The text as the start of a sentence. Unlike ``str.capitalize`` this leaves a user's name for a station alone."""
-    return text[0].upper() + text[1:]
+    return [label("stations", i, station.name) for i, station in enumerate(stations)]
 
 
 def services(stations: Sequence[Station]) -> list[Distribution]:
@@ -130,7 +129,7 @@ def services(stations: Sequence[Station]) -> list[Distribution]:
     laws = []
     for i, station in enumerate(stations):
         if station.service is None:
-            where = opening(label("station", i, station.name))
+            where = label("stations", i, station.name)
             raise ModelError(f"{where} has no service time. Give it one, as in qt.Station(qt.Exponential(mean=2)).")
         laws.append(station.service)
     return laws

@@ -129,8 +129,9 @@ class Runner:
         engine = self.engine
         if stations := engine.deadlocked():
             raise ModelError(
-                f"By time {engine.now:.6g} stations {', '.join(map(str, stations))} are deadlocked: their customers "
-                "all wait for room that only the others could make. Give one more room; qt.animate shows it happen."
+                f"By time {engine.now:.6g} {', '.join(f'stations[{i}]' for i in stations)} are deadlocked: their "
+                "customers all wait for room that only the others could make. Give one more room; "
+                "qt.animate shows it happen."
             )
         if self.before[:, 0].sum() > MOST_PRESENT:
             raise UnstableError(

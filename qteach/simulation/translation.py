@@ -242,7 +242,7 @@ def _populated(description: Description, counts: Sequence[int]) -> Description:
     for i, station in enumerate(description.stations):
         present = sum(counts[k] for k in description.classes_at(i))
         if station.capacity is not None and present > station.capacity:
-            raise ModelError(f"{present} customers start at station {i}, whose capacity is {station.capacity}.")
+            raise ModelError(f"{present} customers start at stations[{i}], whose capacity is {station.capacity}.")
     for r, capacity in enumerate(description.resources):
         used = sum(n * spec.needs[r] for n, spec in zip(counts, description.classes, strict=True))
         if used > capacity:

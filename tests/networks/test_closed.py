@@ -117,7 +117,7 @@ def test_insensitive_stations_take_any_service_law():
     network = qt.ClosedNetwork(stations, ROUTING, 3)
     result, truth = network.solve(), law_of_lines(as_multiclass(network))
     assert [result.probability(state) for state in truth] == close(list(truth.values()))
-    with pytest.raises(qt.ModelError, match=r"exponential service at station 2.*simulate"):
+    with pytest.raises(qt.ModelError, match=r"exponential service at stations\[2\].*simulate"):
         replace(network, population=4).solve()
 
 
@@ -208,7 +208,7 @@ def test_a_large_population_approaches_the_open_limit():
     for part, i in zip(limit.stations, (0, 2), strict=True):
         assert [part.L, part.throughput] == close([closed.stations[i].L, closed.stations[i].throughput])
     assert closed.throughput == close(network.max_throughput())
-    with pytest.raises(qt.ModelError, match="station 0 and station 2 are both bottlenecks"):
+    with pytest.raises(qt.ModelError, match=r"stations\[0\] and stations\[2\] are both bottlenecks"):
         cycle([2, 1, 4], [1, 1, 2], 5).open_limit()
     with pytest.raises(qt.ModelError, match="finitely many servers"):
         cycle([2, 1], [math.inf, math.inf], 5).open_limit()
@@ -227,7 +227,7 @@ def test_the_gibbs_sampler_finds_the_product_form():
 def test_room_matters_only_if_it_can_fill():
     stations = [station(1), station(2, capacity=3, name="dock")]
     assert qt.ClosedNetwork.cycle(stations, 3).solve().throughput == close(7 / 15)
-    with pytest.raises(qt.ModelError, match=r"Station 1 \(dock\) has capacity=3"):
+    with pytest.raises(qt.ModelError, match=r"stations\[1\] \(dock\) has capacity=3"):
         qt.ClosedNetwork.cycle(stations, 4).solve()
 
 

@@ -115,10 +115,10 @@ def test_the_cost_of_congestion():
     [
         (lambda network: network.allocate(0), "budget must be greater than 0"),
         (lambda network: network.allocate(1, rule="sqrt"), "'square-root'"),
-        (lambda network: network.allocate(1, among=[0, 2]), "Station 2 has infinitely many servers"),
+        (lambda network: network.allocate(1, among=[0, 2]), r"stations\[2\] has infinitely many servers"),
         (lambda network: network.allocate(1, among=[0, 0]), "twice"),
         (lambda network: network.allocate(1, costs=[1, 2]), "one entry per station"),
-        (lambda network: network.reroute(1, [1, 2]), "Nobody goes from station 1"),
+        (lambda network: network.reroute(1, [1, 2]), r"Nobody goes from stations\[1\]"),
         (lambda network: network.reroute(0, [1, 3]), r"targets\[1\]"),
         (lambda network: network.reroute(0, [1, 2], costs=[1]), "one entry per target"),
     ],

@@ -158,9 +158,9 @@ def rybko_stolyar(discipline, arrivals=1):
 @pytest.mark.parametrize(
     ("discipline", "cause"),
     [
-        ("priority", "station 0 serves by priority"),
-        ("priority-preemptive", "station 0 serves by priority"),
-        ("fifo", "one service rate for all classes at station 0, not the means 0.1, 0.6"),
+        ("priority", r"stations\[0\] serves by priority"),
+        ("priority-preemptive", r"stations\[0\] serves by priority"),
+        ("fifo", r"one service rate for all classes at stations\[0\], not the means 0.1, 0.6"),
         ("siro", "one service rate"),
     ],
 )
@@ -175,15 +175,15 @@ def test_nominal_loads_are_never_taken_as_proof_of_stability(discipline, cause):
 def test_the_same_routes_are_stable_under_processor_sharing_until_overloaded():
     assert close(2 * 0.7 / 0.3) == rybko_stolyar("ps").solve().L
     for discipline in ("ps", "priority"):
-        with pytest.raises(qt.UnstableError, match=r"Station 0 has load 1\.4"):
+        with pytest.raises(qt.UnstableError, match=r"stations\[0\] has load 1\.4"):
             rybko_stolyar(discipline, arrivals=2).solve()
 
 
 @pytest.mark.parametrize(
     ("at", "route", "message"),
     [
-        (station(1), qt.Route([0], arrivals=qt.Uniform(1, 3), name="bus"), r"Poisson.*class 0 \(bus, step 0\)"),
-        (qt.Station(qt.Deterministic(1)), qt.Route([0], arrivals=0.5), "exponential service at station 0"),
+        (station(1), qt.Route([0], arrivals=qt.Uniform(1, 3), name="bus"), r"Poisson.*classes\[0\] \(bus, step 0\)"),
+        (qt.Station(qt.Deterministic(1)), qt.Route([0], arrivals=0.5), r"exponential service at stations\[0\]"),
         (station(1, capacity=9), qt.Route([0], arrivals=2), "capacity=9"),
         (station(1), qt.Route([0]), "empty"),
     ],

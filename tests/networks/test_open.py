@@ -67,7 +67,7 @@ def test_visits_bottleneck_and_largest_input():
     assert network.loads() == close([0.25, 2.5 / 3, 0])
     assert (network.bottleneck(), network.max_throughput()) == (1, close(2.4))
     assert replace(network, arrivals=[2.4 * (1 - 1e-9), 0, 0]).solve().L > 1e8
-    with pytest.raises(qt.UnstableError, match="Station 1 has load 1,"):
+    with pytest.raises(qt.UnstableError, match=r"stations\[1\] has load 1,"):
         replace(network, arrivals=[network.max_throughput(), 0, 0]).solve()
     assert qt.OpenNetwork.tandem([station(1, math.inf)], 5).max_throughput() == math.inf
 
@@ -146,10 +146,15 @@ def test_exponential_laws_are_recognised_in_disguise():
 @pytest.mark.parametrize(
     ("stations", "arrivals", "method", "message"),
     [
-        ([qt.Station(qt.LogNormal(mean=0.5, scv=1))], 1, "product-form", "exponential service at station 0.*decompos"),
+        (
+            [qt.Station(qt.LogNormal(mean=0.5, scv=1))],
+            1,
+            "product-form",
+            r"exponential service at stations\[0\].*decompos",
+        ),
         ([qt.Station(qt.Uniform(0, 1), 2, "lifo-preemptive")], 1, "product-form", "exponential service"),
-        ([station(0.5)], qt.Deterministic(1), "product-form", "Poisson arrivals.*station 0"),
-        ([station(0.5), station(2, capacity=3, name="oven")], 1, "product-form", r"1 \(oven\).*form fails.*simulate"),
+        ([station(0.5)], qt.Deterministic(1), "product-form", r"Poisson arrivals.*stations\[0\]"),
+        ([station(0.5), station(2, capacity=3, name="oven")], 1, "product-form", r"\[1\] \(oven\).*fails.*simulate"),
         ([station(0.5, capacity=3)], 1, "decomposition", "capacity=3"),
         ([station(0.5, speeds=[1, 2])], 1, "decomposition", "load-dependent"),
         ([qt.Station(scipy.stats.pareto(1.5))], 0.1, "decomposition", "infinite variance"),
@@ -164,7 +169,7 @@ def test_what_a_method_cannot_solve(stations, arrivals, method, message):
 @pytest.mark.parametrize("method", ["product-form", "decomposition"])
 def test_an_overloaded_station_is_named(method):
     network = qt.OpenNetwork([station(0.1), station(0.6, name="Paint Shop")], FEEDBACK, [1, 0])
-    with pytest.raises(qt.UnstableError, match=r"Station 1 \(Paint Shop\) has load 1.2"):
+    with pytest.raises(qt.UnstableError, match=r"stations\[1\] \(Paint Shop\) has load 1.2"):
         network.solve(method=method)
 
 

@@ -4,10 +4,13 @@ import _thread
 import math
 import random
 import signal
+import sys
 import threading
 
 import numpy as np
 import pytest
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 from numpy.testing import assert_array_equal
 
 import qteach as qt
@@ -156,7 +159,7 @@ DEADLOCK = qt.OpenNetwork([qt.Station(EXP, capacity=1)] * 2, [[0, 0.9], [1, 0]],
         (qt.PoissonProcess(1), {"initial": 1}, "no initial state"),
         (qt.MM1(0, 1), {}, "nobody will ever"),
         (qt.BirthDeath(lambda n: n, lambda n: 2 * n), {"initial": 5}, "nobody will ever"),
-        (DEADLOCK, {}, "stations 0, 1 are deadlocked"),
+        (DEADLOCK, {}, r"stations\[0\], stations\[1\] are deadlocked"),
     ],
 )
 def test_mistakes_are_named(model, arguments, message):
@@ -182,14 +185,24 @@ def test_a_full_station_that_never_serves_is_stopped():
         qt.simulate(qt.BirthDeath(lambda n: 1, lambda n: 0, capacity=2), 10)
 
 
-def test_progress_shows_except_in_the_book(monkeypatch, capsys):
+def test_progress_shows_in_a_terminal_but_not_in_a_pipe_or_the_book(monkeypatch, capsys):
     monkeypatch.setattr(progress, "PATIENCE", 0)
     monkeypatch.delenv("QTEACH_OUTPUT", raising=False)
+    qt.simulate(MM1, 500)
+    assert capsys.readouterr() == ("", "")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     qt.simulate(MM1, 500)
     assert "Simulating" in capsys.readouterr().err
     monkeypatch.setenv("QTEACH_OUTPUT", "html")
     qt.simulate(MM1, 500)
     assert capsys.readouterr() == ("", "")
+
+
+def test_progress_shows_in_a_notebook(monkeypatch):
+    monkeypatch.delenv("QTEACH_OUTPUT", raising=False)
+    code = "import qteach as qt, qteach.simulation.progress as p; p.PATIENCE = 0; qt.simulate(qt.MM1(1, 2), 500);"
+    notebook = NotebookClient(new_notebook(cells=[new_code_cell(code)]), startup_timeout=180).execute()
+    assert "Simulating" in "".join(output.text for output in notebook.cells[0].outputs)
 
 
 @pytest.fixture
