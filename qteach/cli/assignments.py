@@ -1,5 +1,6 @@
 """The instructor's commands for setting work."""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -7,6 +8,17 @@ import click
 from qteach.errors import UserError
 
 COUNT = 6
+
+
+def _last_list(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> str | None:
+    """Joining the lists would be kinder, but a command must make the same assignment in every release."""
+    if len(set(lists)) > 1:
+        flag = option.opts[0]
+        click.echo(f"WARNING: only the last {flag} counts. To use them all, write {flag} {','.join(lists)}", err=True)
+    return lists[-1] if lists else None
+
+
+list_option = partial(click.option, multiple=True, callback=_last_list)
 
 
 @click.command(epilog="Example: qteach init queues-101")
@@ -22,9 +34,9 @@ def init(folder: Path) -> None:
 
 @click.command(epilog="Example: qteach new hw1 --chapters 7,8 --count 6 --graded")
 @click.argument("name")
-@click.option("--chapters", metavar="N,N", help="Draw problems from these chapters, as in 7,8 or 7-9.")
+@list_option("--chapters", metavar="N,N", help="Draw problems from these chapters, as in 7,8 or 7-9.")
 @click.option("--count", type=click.IntRange(min=1), help=f"How many to draw from the chapters.  [default: {COUNT}]")
-@click.option("--problems", metavar="ID,ID", help="Set exactly these problems, from the bank or from problems/.")
+@list_option("--problems", metavar="ID,ID", help="Set exactly these problems, from the bank or from problems/.")
 @click.option("--seed", default=0, show_default=True, help="Another seed draws other problems and numbers.")
 @click.option("--graded", is_flag=True, help="Leave the keys out, so that checks do not say what is right.")
 @click.option("--title", help="The notebook's heading.  [default: NAME]")

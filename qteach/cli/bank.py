@@ -18,17 +18,29 @@ KINDS = ["number", "array", "choice", "function", "simulated", "written"]
 
 @click.command(epilog="Example: qteach problems 07-pharmacy --variant 3")
 @click.argument("id", required=False)
-@click.option("--chapter", type=int, help="Only this chapter's problems.")
-@click.option("--kind", type=click.Choice(KINDS), help="Only those with a part of this kind.")
-@click.option("--difficulty", type=click.IntRange(1, 3), help="1: quick check, 2: exercise, 3: modelling task.")
+@click.option("--chapter", "chapters", type=int, multiple=True, help="Only this chapter's problems.")
+@click.option("--kind", "kinds", type=click.Choice(KINDS), multiple=True, help="Only those with a part of this kind.")
+@click.option(
+    "--difficulty",
+    "levels",
+    type=click.IntRange(1, 3),
+    multiple=True,
+    help="1: quick check, 2: exercise, 3: modelling task.",
+)
 @click.option("--variant", type=click.IntRange(0), default=0, help="Which numbers to preview, counting from 0.")
 @click.option("--audit", is_flag=True, help="Test the problems in problems/, or those named by ID or --chapter.")
 def problems(
-    id: str | None, chapter: int | None, kind: str | None, difficulty: int | None, variant: int, audit: bool
+    id: str | None,
+    chapters: tuple[int, ...],
+    kinds: tuple[str, ...],
+    levels: tuple[int, ...],
+    variant: int,
+    audit: bool,
 ) -> None:
     """List the problems, or preview the one named ID.
 
-    Inside a course, your own problems in problems/ are included.
+    Inside a course, your own problems in problems/ are included. Repeat --chapter, --kind or --difficulty to list
+    several.
     """
     own = _own_folder()
     if id and id.isdecimal() and id not in read_folder(own):
@@ -40,7 +52,7 @@ def problems(
         return
     if id:
         pool = [bank.find(id, own)]
-    elif audit and chapter is None:
+    elif audit and not chapters:
         pool = list(read_folder(own).values())
         if not pool and own.is_dir():
             raise UserError("There are no problems in problems/. Each is a function under @problem(...) in a .py file.")
@@ -48,8 +60,9 @@ def problems(
             raise UserError("There is no problems/ folder here. Run this in your course's folder, or name an ID.")
     else:
         pool = list(bank.catalogue(own).values())
-    chosen = [p for p in pool if chapter in (None, p.chapter) and difficulty in (None, p.difficulty)]
-    chosen = [p for p in chosen if kind is None or kind in _kinds(p)]
+    chosen = [p for p in pool if not chapters or p.chapter in chapters]
+    chosen = [p for p in chosen if not levels or p.difficulty in levels]
+    chosen = [p for p in chosen if not kinds or set(kinds).intersection(_kinds(p))]
     if not chosen:
         raise UserError("No problem fits. `qteach problems` with no options lists them all.")
     if audit:

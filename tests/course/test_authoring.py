@@ -114,3 +114,12 @@ def test_init_leaves_a_sound_example_and_never_overwrites(pristine):
     (example,) = read_file(pristine / "problems/car_wash.py")
     assert audit(example) == []
     assert "already a course" in qteach(pristine, "init", ".", succeeds=False)
+
+
+@pytest.mark.parametrize(("flag", "first", "last"), [("--problems", "desk", "switch"), ("--chapters", "8", "7")])
+def test_a_repeated_list_warns_and_makes_the_assignment_of_the_last(course, flag, first, last):
+    count = ["--count", 1] * (flag == "--chapters")
+    assert "WARNING" not in qteach(course, "new", "x", flag, last, *count)
+    pool = (course / "solutions/x.json.bz2").read_bytes()
+    assert f"write {flag} {first},{last}" in qteach(course, "new", "x", flag, first, flag, last, *count)
+    assert (course / "solutions/x.json.bz2").read_bytes() == pool

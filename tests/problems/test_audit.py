@@ -97,3 +97,16 @@ def test_the_command_lists_previews_and_audits(tmp_path, monkeypatch):
     failed = run("--audit")
     assert failed.exit_code == 1
     assert "kiosk: FAILS" in failed.output
+
+
+@pytest.mark.parametrize(
+    ("flag", "values"), [("--chapter", ("7", "8")), ("--kind", ("array", "function")), ("--difficulty", ("1", "3"))]
+)
+def test_a_repeated_filter_lists_the_problems_of_each(flag, values):
+    def ids(*arguments):
+        listing = CliRunner().invoke(main, ["problems", *arguments]).output
+        return {line.split()[0] for line in listing.splitlines()[2:]}
+
+    first, second = (ids(flag, value) for value in values)
+    assert first - second
+    assert ids(flag, values[0], flag, values[1]) == first | second
