@@ -1,5 +1,6 @@
 """The student's commands."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -26,7 +27,11 @@ def practice(folder: Path, no_browser: bool, copy_only: bool) -> None:
         shutil.copyfile(path, folder / path.name)
     click.echo(f"Notebooks in {folder}: {len(fresh)} copied, {len(notebooks) - len(fresh)} already there and kept.")
     if not copy_only:
-        lab = subprocess.Popen([sys.executable, "-m", "jupyterlab", *["--no-browser"] * no_browser], cwd=folder)
+        options = ["--no-browser"] * no_browser
+        if sys.platform != "win32" and os.geteuid() == 0:  # usual in a container, and JupyterLab would refuse to start
+            click.echo("You are root, so the notebooks will run as root too.")
+            options.append("--allow-root")
+        lab = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=folder)
         while lab.returncode is None:
             try:
                 lab.wait()

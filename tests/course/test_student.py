@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from unittest.mock import Mock
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
@@ -151,3 +152,13 @@ def test_a_notebook_worked_in_jupyterlab_is_checked_there_and_marked_as_saved(bo
     saved.hand_in(both, "ann")
     qteach(both, "grade", "practice")
     assert [marks(both, "practice")["ann"][column] for column in ("score", "status")] == ["7", "graded"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no root")
+@pytest.mark.parametrize(("user", "is_root"), [(0, True), (1000, False)])
+def test_practice_lets_jupyterlab_start_as_root(tmp_path, monkeypatch, user, is_root):
+    launch = Mock(return_value=Mock(returncode=0))
+    monkeypatch.setattr("os.geteuid", lambda: user)
+    monkeypatch.setattr("subprocess.Popen", launch)
+    assert ("You are root" in qteach(tmp_path, "practice")) == is_root
+    assert ("--allow-root" in launch.call_args.args[0]) == is_root

@@ -24,7 +24,7 @@ OFFLINE = {
     "extension_manager": "readonly",
 }
 CONFIG = {
-    "ServerApp": {"ip": "127.0.0.1", "port": 0, "allow_root": True},
+    "ServerApp": {"ip": "127.0.0.1", "port": 0},
     "LabApp": {"expose_app_in_browser": True, **OFFLINE},
 }
 SETTINGS = {
@@ -84,7 +84,7 @@ def jupyterlab(scratch, starter=("jupyterlab",)):
     config = Path(environment["JUPYTER_CONFIG_DIR"], "jupyter_lab_config.json")
     config.parent.mkdir(exist_ok=True)
     config.write_text(json.dumps(CONFIG))
-    command = [sys.executable, "-m", *starter, "--no-browser"]
+    command = [sys.executable, "-m", *starter, "--no-browser", *["--allow-root"] * (starter == ("jupyterlab",))]
     log = Path(scratch, "jupyterlab.log")
     with log.open("w") as output:
         server = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
