@@ -6,10 +6,11 @@ one expression, which peaks at μ = d / γ.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+import numpy as np
 from scipy.special import chdtrc, gammainccinv, gammaincinv, ndtri
 
 from qteach import checks
@@ -200,7 +201,7 @@ def _table(estimates: list[RateEstimate]) -> Table:
 
 
 def _each(name: str, values: Any, count: int | None, check: Callable[[str, Any], Any]) -> tuple[Any, ...]:
-    if isinstance(values, str | Mapping | set) or not isinstance(values, Iterable):
+    if isinstance(values, str | Mapping | set) or not np.iterable(values):
         raise ModelError(f"{name} must be a list with one entry for each station or period, not {values!r}.")
     checked = tuple(check(f"{name}[{i}]", value) for i, value in enumerate(values))
     if not checked or count not in (None, len(checked)):

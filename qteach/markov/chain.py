@@ -16,7 +16,17 @@ from scipy.sparse import csgraph
 from qteach.distributions.base import Floats, real_numbers
 from qteach.errors import ModelError
 from qteach.markov import equations
-from qteach.markov.matrices import ROUNDING, Matrix, State, is_state, listing, off_diagonal, position, row_numbers
+from qteach.markov.matrices import (
+    ROUNDING,
+    Matrix,
+    State,
+    is_state,
+    listing,
+    off_diagonal,
+    plain_state,
+    position,
+    row_numbers,
+)
 from qteach.tables import ShownAsTables, Table
 
 SHOWN_STATES = 12
@@ -188,6 +198,7 @@ class Chain(ShownAsTables, ABC):
         return tuple(self.states[i] for i in rows)
 
     def _marked(self, states: Any, *, may_be_empty: bool = False) -> Any:
+        states = plain_state(states)
         single = is_state(self._index, states) or isinstance(states, str) or not isinstance(states, Iterable)
         marked = np.zeros(len(self.states), dtype=bool)
         marked[[position(self._index, state) for state in ([states] if single else states)]] = True
@@ -202,6 +213,7 @@ class Chain(ShownAsTables, ABC):
         return np.isfinite(csgraph.dijkstra(backwards, indices=np.flatnonzero(goal), unweighted=True, min_only=True))
 
     def _initial_law(self, given: Any) -> Floats:
+        given = plain_state(given)
         if is_state(self._index, given) or np.isscalar(given):
             given = {given: 1.0}
         if isinstance(given, Mapping):

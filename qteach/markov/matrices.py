@@ -111,9 +111,15 @@ def with_diagonal(moves: Matrix, diagonal: Floats, *, dense: bool) -> Matrix:
 
 def position(index: Mapping[State, int], state: State) -> int:
     """The row of a state."""
+    state = plain_state(state)
     if not is_state(index, state):
         raise ModelError(f"{state!r} is not a state of this chain. Its states are {listing(list(index))}.")
     return index[state]
+
+
+def plain_state(value: Any) -> Any:
+    """np.where, for one, returns a single state as an array, which can be neither looked up nor looped over."""
+    return value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value
 
 
 def is_state(index: Mapping[State, int], value: Any) -> bool:
