@@ -100,7 +100,10 @@ class ClosedNetwork:
         With single servers of total demand D and a further demand Z where nobody waits, they are
         N / (N D + Z), as if every arrival found everyone else ahead, and min(N / (D + Z), 1 / max D_i).
         """
-        lower, upper = throughput_bounds(Convolution(self.stations, self.demands(), self.population))
+        # Past the listed speeds, the best and the worst that an arrival can find lie at the two ends.
+        listed_speeds = max(len(station.speeds or ()) for station in self.stations)
+        n = np.append(np.arange(1.0, min(listed_speeds + 2, self.population)), float(self.population))
+        lower, upper = throughput_bounds(Convolution(self.stations, self.demands(), self.population), n)
         return float(lower[-1]), float(upper[-1])
 
     def solve(self, *, method: str | None = None) -> ClosedResult:
@@ -119,7 +122,7 @@ class ClosedNetwork:
         stations = self._curves(network, self._method(network, method), last=self.population)
         n, throughput = stations[0].population, stations[int(np.argmax(self._visits > 0))].throughput
         Lq = np.sum([station.Lq for station in stations], axis=0)
-        lower, upper = throughput_bounds(network)
+        lower, upper = throughput_bounds(network, n)
         return NetworkCurves(
             population=n,
             throughput=throughput,
@@ -153,7 +156,7 @@ class ClosedNetwork:
 
         The bottleneck is never idle in the limit, so it acts as a Poisson source, and going back to it is leaving.
         """
-        self._convolution()
+        self._require_product_form()
         source, places = self.bottleneck(), labels(self.stations)
         others = [i for i in range(len(self.stations)) if i != source]
         if not self._per_server[source] or not self._visits[others].any():
@@ -241,10 +244,14 @@ class ClosedNetwork:
         N = self.population
         if N > MAX_POPULATION:
             raise ModelError(f"population={N} is above the limit of {MAX_POPULATION:,}. Use bounds() or open_limit().")
+        self._require_product_form()
+        return Convolution(self.stations, self.demands(), N)
+
+    def _require_product_form(self) -> None:
+        N = self.population
         for station, law, where in zip(self.stations, services(self.stations), labels(self.stations), strict=True):
             product_form.require_room(station, where, most=N)
             product_form.require_insensitive_or_exponential(station, [law], where, product_form.SIMULATE, most=N)
-        return Convolution(self.stations, self.demands(), N)
 
     def _method(self, network: Convolution, method: str | None) -> str:
         return network.faster_method if method is None else checks.one_of("method", method, METHODS)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -108,12 +109,11 @@ def station_curves(network: Convolution, method: str, visits: Floats, alone: Flo
     return curves
 
 
-def throughput_bounds(network: Convolution) -> tuple[Floats, Floats]:
-    """Bounds on the throughput with 1, 2, ..., N customers, from the best and worst that an arrival can find."""
-    n = np.arange(1, network.population + 1)
+def throughput_bounds(network: Convolution, n: NDArray[Any]) -> tuple[Floats, Floats]:
+    """Bounds on the throughput at the rising populations ``n``, from the best and worst that an arrival can find."""
     shortest, longest, ceiling = np.zeros(len(n)), np.zeros(len(n)), np.full(len(n), np.inf)
     for i in network.delays + network.queues:
-        demand, speeds = network.demands[i] * network.unit, network.stations[i]._speeds(len(n))
+        demand, speeds = network.demands[i] * network.unit, network.stations[i]._speeds_at(n)
         # A cycle spends D k / α(k) at the station, averaged over the number k present just after an arrival.
         shortest += demand * np.minimum.accumulate(n / speeds)
         longest += demand * np.maximum.accumulate(n / speeds)

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qteach import checks
 from qteach.distributions import Distribution, as_distribution
@@ -71,9 +72,11 @@ class Station:
 
     def _speeds(self, upto: int) -> Floats:
         """The work done per unit time with 1, 2, ..., ``upto`` customers present."""
-        n = np.arange(1, upto + 1)
+        return self._speeds_at(np.arange(1, upto + 1))
+
+    def _speeds_at(self, n: NDArray[Any]) -> Floats:
         if self.speeds:
-            return np.asarray(np.take(self.speeds, n - 1, mode="clip"))
+            return np.asarray(np.take(self.speeds, np.minimum(n, len(self.speeds)).astype(int) - 1))
         return np.asarray(np.minimum(n, self.servers), dtype=float)
 
     @property

@@ -247,3 +247,14 @@ def test_room_matters_only_if_it_can_fill():
 def test_questions_that_have_no_answer(ask, message):
     with pytest.raises(qt.ModelError, match=message):
         ask(cycle([1, 2], [1, 1], 3))
+
+
+def test_a_population_too_large_to_solve_still_has_bounds_and_an_open_limit():
+    law = qt.Exponential(mean=1)
+    stations = [qt.Station(law, 2), qt.Station(law, speeds=[4, 9, 3]), qt.Station(law, math.inf)]
+    small = qt.ClosedNetwork.cycle(stations, 50)
+    curves = small.curves()
+    assert small.bounds() == (curves.lower_bound[-1], curves.upper_bound[-1])
+    huge = replace(small, population=10**12)
+    assert huge.bounds() == pytest.approx((1 / (1 / 2 + 1 / 3), 2))
+    assert repr(huge.open_limit()) == repr(small.open_limit())
