@@ -7,6 +7,8 @@ from typing import Any
 
 from qteach.errors import ModelError, UnstableError
 
+LARGEST_SCALE = 1e150  # of a time or a rate whose square a float can still hold
+
 
 def number(name: str, value: Any) -> float:
     """A finite real number."""
@@ -98,6 +100,25 @@ def stable(load: float, where: str = "The queue") -> None:
             f"{where} has load {load:.6g}, and a steady state needs a load below 1. "
             "Lower the arrival rate or add service capacity; qt.simulate and qt.animate show the queue growing."
         )
+
+
+def squarable(*scales: float) -> None:
+    """Refuse times or rates that a formula is about to square, if that would silently give 0 or infinity."""
+    if max(scales) > LARGEST_SCALE:
+        raise ModelError(
+            f"This model has a time or a rate of about {max(scales):.0e}, and floating point cannot hold its square. "
+            "Use another time unit, in which the times are nearer 1."
+        )
+
+
+def load(rate: float, time: float) -> float:
+    """A rate times a time, both above 0, which floating point must not round to 0 or infinity."""
+    if not 0 < rate * time < math.inf:
+        raise ModelError(
+            f"A rate of {rate:.3g} times a time of {time:.3g} is beyond floating point. "
+            "Check that both are in the same time unit."
+        )
+    return rate * time
 
 
 def store(model: object, **checked: Any) -> None:

@@ -134,3 +134,25 @@ def test_a_width_pads_an_estimate_as_a_whole(spec, text):
 )
 def test_a_slider_between_integers_steps_by_one_up_to_100_stops(ends, stops):
     assert repr(qt.Slider(*ends)) == repr(qt.Slider(values=stops))
+
+
+def test_a_state_may_come_from_np_where():
+    chain, one = qt.DTMC([[0.5, 0.5], [0.25, 0.75]]), np.where(True, 1, 0)
+    assert chain.mean_hitting_times(one).tolist() == chain.mean_hitting_times([one]).tolist() == [2, 0]
+    assert chain.hitting_probabilities(one, avoiding=np.array(0)).tolist() == [0, 1]
+    assert chain.transient(one, 1).tolist() == [0.25, 0.75]
+    assert chain.period(one) == 1
+    with pytest.raises(qt.ModelError, match="7 is not a state"):
+        chain.mean_hitting_times(np.array(7))
+    with pytest.raises(qt.ModelError, match="counts must be a list"):
+        qt.RateEstimates(one, [2.0])
+
+
+@pytest.mark.parametrize(
+    "law", [UNIT, qt.Uniform(0, 2), qt.HyperExponential([0.5, 0.5], [1, 2]), qt.Empirical([1, 2]), qt.LogNormal(1, 1)]
+)
+@pytest.mark.filterwarnings("error")
+def test_a_moment_of_huge_order_is_answered_at_once(law):
+    assert law.moment(10_000) == math.inf
+    with pytest.raises(qt.ModelError, match="up to order 10,000"):
+        law.moment(1e30)

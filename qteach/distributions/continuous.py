@@ -29,6 +29,7 @@ class Uniform(Integrated):
         low, high = checks.non_negative("low", self.low), checks.positive("high", self.high)
         if high <= low:
             raise ModelError(f"high={high:g} must be above low={low:g}. For a fixed time, use qt.Deterministic.")
+        checks.squarable(high, 1 / high)
         mean, variance = (low + high) / 2, (high - low) ** 2 / 12
         checks.store(self, low=low, high=high, mean=mean, variance=variance, scv=variance / mean**2)
 

@@ -20,6 +20,7 @@ class Discrete(Averaged):
 
     def _set_values(self, times: Floats, weights: Floats) -> None:
         mean = float(weights @ times)
+        checks.squarable(times[-1], 1 / mean)
         variance = float(weights @ (times - mean) ** 2)
         checks.store(self, _times=times, _weights=weights, mean=mean, variance=variance, scv=variance / mean**2)
 
@@ -27,7 +28,8 @@ class Discrete(Averaged):
         return weighted_sum(f, a, self._times, self._weights, within)
 
     def _moment(self, k: int) -> float:
-        return float(self._weights @ self._times**k)
+        with np.errstate(over="ignore"):
+            return float(self._weights @ self._times**k)
 
     def _sum_above(self, terms: Floats, t: Floats) -> Floats:
         return np.append(terms[::-1].cumsum()[::-1], 0.0)[np.searchsorted(self._times, t, side="right")]

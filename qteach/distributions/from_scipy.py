@@ -64,6 +64,7 @@ def as_distribution(name: str, value: Any) -> Distribution:
         return Exponential(mean=mean)
     if family in ("gamma", "erlang") and low == 0:
         return Gamma(mean, 1 / (value.args[0] if value.args else value.kwds["a"]))
+    checks.squarable(mean, 1 / mean)
     if family == "lognorm" and low == 0:
         return LogNormal(mean, value.var() / mean**2)
     discrete = value.discrete if isinstance(value, _RandomVariable) else not hasattr(value.dist, "pdf")

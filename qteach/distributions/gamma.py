@@ -141,6 +141,7 @@ class HyperExponential(Distribution):
             raise ModelError(f"probs must sum to 1, not {sum(probs):.12g}.")
         checks.store(self, probs=probs, means=means)
         mean = self._moment(1)
+        checks.squarable(*means, 1 / mean)
         variance = self._moment(2) - mean * mean
         checks.store(self, mean=mean, variance=variance, scv=variance / (mean * mean))
 

@@ -197,7 +197,7 @@ class EventLog(ShownAsTables):
         rows = []
         for name, times in samples.items():
             mean = f"{times.mean():.5g}" if len(times) else ""
-            scv = f"{times.var(ddof=1) / times.mean() ** 2:.4g}" if len(times) > 1 and times.any() else ""
+            scv = f"{(times / times.mean()).var(ddof=1):.4g}" if len(times) > 1 and times.any() else ""
             rows.append([name, str(len(times)), mean, scv])
         where = "" if self.stations is None else " at " + ", ".join(dict.fromkeys(self.stations))
         return [Table(f"A log of {len(self):,} arrivals{where}", ["measure", "count", "mean", "SCV"], rows)]

@@ -72,7 +72,7 @@ def poisson_test(arrivals: Floats, window: tuple[float, float] | None) -> Poisso
         p_constant_rate=_evenness(pieces),
         p_exponential=_evenness(steps),
         p_independent=float(2 * ndtr(-abs(correlation + 1 / n) / math.sqrt(variance))),
-        scv=float(gaps.var(ddof=1) / gaps.mean() ** 2),
+        scv=float((gaps / gaps.mean()).var(ddof=1)),
         correlation=correlation,
         ties=int((gaps == 0).sum()),
     )

@@ -42,6 +42,7 @@ def allocated(
     if rule == "optimal":
         demands = visits * np.array([law.mean for law in services(stations)])
         demands[chosen] = visits[chosen] * price / budget
+        checks.squarable(demands.max(), 1 / demands.max())
         shares = design.best_capacity_shares(stations, demands, population, chosen)
     elif rule == "square-root":
         shares = np.sqrt(visits[chosen] * price)
@@ -74,6 +75,7 @@ def rerouted(
         )
     # Per visit to the source, the demands are linear in the chances of its next stations.
     times = design.visits_by_way_of(P, source) * np.array([law.mean for law in services(stations)])
+    checks.squarable(times.max(), 1 / times.max())
     routing = P.copy()
     routing[source, chosen] = 0
     fixed, options = routing[source] @ times, free * times[chosen]

@@ -48,6 +48,7 @@ class BulkService:
         """The exact steady state. ``L`` and ``pmf`` count the whole batch in service."""
         lam, mu, b = self.arrival_rate, self.service_rate, self.max_batch
         checks.stable(lam / (b * mu))
+        checks.load(lam, 1 / mu)
         y = _decay(lam / mu, b)
         alpha, gap = math.exp(-y), -math.expm1(-y)
         busy, idle = lam / (lam + mu * gap), mu * gap / (lam + mu * gap)

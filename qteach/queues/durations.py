@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from qteach import checks
 from qteach.distributions import (
     Deterministic,
     Distribution,
@@ -32,7 +33,10 @@ def count_tails(law: Distribution, rate: float, size: int) -> Floats:
 
 def residual_work(rate: float, law: Distribution) -> float:
     """``rate`` × E[X²] / 2, the mean time left of those under way. With no events it is 0, even if E[X²] = ∞."""
-    return rate * law.moment(2) / 2 if rate else 0.0
+    if not rate:
+        return 0.0
+    checks.squarable(rate, law.mean)
+    return rate * law.moment(2) / 2
 
 
 def gamma_mixture(law: Distribution) -> list[tuple[float, float, float]]:

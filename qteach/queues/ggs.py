@@ -109,6 +109,7 @@ class GGs:
 
     def _approximate_wait(self, method: str, rho: float) -> float:
         T, S, s = self.interarrival, self.service, int(self.servers)
+        checks.squarable(T.mean, 1 / T.mean)
         if not math.isfinite(T.variance + S.variance):
             raise ModelError("Two-moment formulas need interarrival and service times of finite variance.")
         if method == "upper-bound":

@@ -93,6 +93,8 @@ class MG1:
             return rho * service.moment(2) / (1 - rho) ** 3 + service.variance * (rho / (1 - rho)) ** 2
         if Wq == math.inf:
             return math.inf
+        if max(lam, service.mean) > 1e100:
+            return math.nan  # in this unit of time, the third moment is beyond floating point
         # Takács's second moment for arrival order; the other two orders stretch it by a known factor.
         second = 2 * Wq**2 + lam * service.moment(3) / (3 * (1 - rho))
         return second / {"fifo": 1, "siro": 1 - rho / 2, "lifo": 1 - rho}[self.discipline] - Wq**2
@@ -127,6 +129,7 @@ class FirstServiceMG1:
         lam, usual, first = self.arrival_rate, self.service, self.first_service
         rho = lam * usual.mean
         checks.stable(rho)
+        checks.squarable(lam, usual.mean, first.mean)
         busy_period = first.mean / (1 - rho)
         served = 1 + lam * busy_period
         empty, busy = 1 / served, lam * busy_period / served

@@ -17,7 +17,7 @@ MAX_PHASES = 100
 
 def fifo_tails(lam: float, service: Distribution, pmf: Pmf) -> tuple[Tail, Tail] | None:
     """The tails of the wait and of the stay, or None. ``pmf`` is the law of the number present."""
-    if service.variance == 0:
+    if service.scv == 0:
         return _deterministic(lam, service, pmf)
     parts = gamma_mixture(service)
     if parts and all(shape % 1 == 0 for _, shape, _ in parts) and sum(shape for _, shape, _ in parts) <= MAX_PHASES:

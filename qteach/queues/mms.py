@@ -167,6 +167,8 @@ def _services_per_busy_period(a: float, s: int, spare: float) -> float:
 def _limited_room(lam: float, mu: float, s: int, capacity: int) -> QueueResult:
     if capacity > MAX_CAPACITY:
         raise ModelError(f"capacity={capacity} is above the limit of {MAX_CAPACITY:,}. For no limit, leave it out.")
+    if lam:
+        checks.load(lam, 1 / mu)
     n = np.arange(capacity + 1.0)
     ratios = lam / mu / np.minimum(n[1:], s)
     p = balance(ratios)
@@ -193,7 +195,7 @@ def _limited_room(lam: float, mu: float, s: int, capacity: int) -> QueueResult:
         p_wait=min(1.0, float(p_j.sum())),
         p_block=float(p[-1]),
         method=f"M/M/{s}/{capacity}",
-        wait_variance=(float((j * (j + 1)) @ p_j) - departures**2) / (s * mu) ** 2,
+        wait_variance=(float((j * (j + 1)) @ p_j) - departures**2) / (s * mu) / (s * mu),
         work=L / mu,
         busy_period=busy_period,
         idle_period=mean_gap(lam),

@@ -117,7 +117,7 @@ class TPolicyMG1:
             self.service,
             method=f"M/G/1, returning after {T:g}",
             extra_wait=T / 2,
-            idle_period=T / -math.expm1(-lam * T),
+            idle_period=T / -math.expm1(-checks.load(lam, T)),
             time_away=T,
             p_wait=1.0,
             during_rest=lambda size: poisson_tail(np.arange(size), lam * T) / (lam * T),

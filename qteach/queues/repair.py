@@ -58,6 +58,7 @@ class MachineRepair:
     def solve(self) -> RepairResult:
         """The exact steady state."""
         m, lam, mean = self.machines, self.failure_rate, self.repair.mean
+        checks.load(lam, mean)
         s = int(min(self.repairers, m))
         p, method = self._machines_down(s)
         n = np.arange(m + 1.0)

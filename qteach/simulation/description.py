@@ -83,7 +83,7 @@ class Description:
         """Whether chance plays no part in how many are present."""
         laws = [spec.service for spec in self.classes] + [spec.interarrival for spec in self.sources]
         return (
-            all(law.variance == 0 for law in laws)
+            all(law.scv == 0 for law in laws)
             and all(chance == 1 for spec in self.classes for _, chance in spec.routing)
             and all(len(spec.classes) == 1 or spec.rule != "random" for spec in self.sources)
         )

@@ -96,7 +96,7 @@ def ratio(tops: ArrayLike, bottoms: ArrayLike, *, least: float = 0.0, most: floa
     if np.count_nonzero(bottom) < 2:
         half_width = math.inf
     else:
-        half_width = _student(n - 1) * float((top - value * bottom).std(ddof=1) / (math.sqrt(n) * bottom.mean()))
+        half_width = _student(n - 1) * float(_deviation(top - value * bottom) / (math.sqrt(n) * bottom.mean()))
     value = min(max(value, least), most)
     return Estimate(value, max(value - half_width, least), min(value + half_width, most))
 
@@ -109,6 +109,12 @@ def grouped(slices: Sequence[object] | np.ndarray, batches: int) -> list[slice]:
     """Cut a run's slices into at most so many batches."""
     count = min(batches, len(slices))
     return [slice(b * len(slices) // count, (b + 1) * len(slices) // count) for b in range(count)]
+
+
+def _deviation(values: np.ndarray) -> float:
+    """The standard deviation. Scaling by a power of 2 changes no digit, and keeps the squares within range."""
+    _, power = math.frexp(abs(values).max())
+    return math.ldexp(np.ldexp(values, -power).std(ddof=1), power)
 
 
 @cache
