@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 from scipy.integrate import quad
 
+from qteach.bank.common import CHANGES
 from qteach.problems import Choice, Function, Number, Working, between, pick, problem
 
 
@@ -69,9 +70,6 @@ def cheese(made: int, stock: int, percent: int, young: int) -> Working:
     return locals()
 
 
-_CHANGES = {"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."}
-
-
 @problem(
     id="06-new-order",
     title="A new order of work",
@@ -100,7 +98,7 @@ _CHANGES = {"falls": "It falls.", "same": "It stays the same.", "rises": "It ris
         Choice(
             "busy",
             "What happens to the share of her time for which she is busy?",
-            options=_CHANGES,
+            options=CHANGES,
             slips={
                 "falls": "Fewer watches are *waiting*. Draw the box round her bench alone: what has changed there?",
                 "rises": "She finishes no more watches in a year than before. She cannot repair more than come in.",

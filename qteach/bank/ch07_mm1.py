@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 import qteach as qt
+from qteach.bank.common import CHANGES, mm1_wait_error
 from qteach.problems import Array, Choice, Function, Number, Simulated, Working, Written, between, pick, problem
 
 
@@ -76,7 +77,7 @@ def pharmacy(arrivals: float, minutes: float) -> Working:
         Choice(
             "number",
             "What happens to the mean number of requests in the system?",
-            options={"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."},
+            options=CHANGES,
             slips={
                 "falls": "The machine is faster, but it has more to do. Has $\\rho$ changed?",
                 "rises": "More requests pass through, but each leaves sooner. $L$ depends on $\\rho$ alone.",
@@ -85,7 +86,7 @@ def pharmacy(arrivals: float, minutes: float) -> Working:
         Choice(
             "delay",
             "What happens to the mean time a request spends in the system?",
-            options={"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."},
+            options=CHANGES,
             slips={
                 "same": "The load is the same, but $W$ is a time, and the whole system now runs on a faster clock.",
                 "rises": "Use Little's law: what has happened to $L$, and to $\\lambda$?",
@@ -469,7 +470,7 @@ def finite_room() -> Working:
             unit="seconds",
             points=2,
             exact=lambda arrivals, seconds: qt.MM1(arrivals / 3600, 1 / seconds).solve().Wq,
-            error=lambda arrivals, seconds: seconds * _wait_error(arrivals * seconds / 3600, cars=90_000),
+            error=lambda arrivals, seconds: seconds * mm1_wait_error(arrivals * seconds / 3600, customers=90_000),
             slips={
                 "That includes the check itself. The question asks for the wait in queue.": (
                     lambda arrivals, seconds: qt.MM1(arrivals / 3600, 1 / seconds).solve().W
@@ -500,11 +501,6 @@ def border_post(arrivals: int, seconds: int) -> Working:
     run = qt.simulate(qt.MM1(arrivals / 3600, 1 / seconds), customers=100_000, seed=1)
     wait = run.Wq.value
     return locals()
-
-
-def _wait_error(rho: float, cars: int) -> float:
-    """The standard error of a run's mean wait, in mean service times, allowing for the waits' correlation."""
-    return math.sqrt(rho * (2 + 5 * rho - 4 * rho**2 + rho**3) / (1 - rho) ** 4 / cars)
 
 
 @problem(

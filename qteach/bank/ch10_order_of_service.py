@@ -3,6 +3,7 @@
 import math
 
 import qteach as qt
+from qteach.bank.common import CHANGES
 from qteach.problems import Choice, Number, Working, Written, between, pick, problem
 
 
@@ -20,7 +21,7 @@ from qteach.problems import Choice, Number, Working, Written, between, pick, pro
         Choice(
             "mean",
             "The mean wait of a claim.",
-            options={"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."},
+            options=CHANGES,
             slips={
                 "falls": "Many claims do wait less, but others wait far longer. Has the height of the pile changed?",
                 "rises": "A few claims wait far longer, but many wait less. Has the height of the pile changed?",
@@ -29,7 +30,7 @@ from qteach.problems import Choice, Number, Working, Written, between, pick, pro
         Choice(
             "spread",
             "The variance of the wait.",
-            options={"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."},
+            options=CHANGES,
             slips={
                 "falls": "Think of the claim at the bottom of the pile.",
                 "same": "The pile is as high as before, but are the waits shared out as evenly?",
@@ -38,7 +39,7 @@ from qteach.problems import Choice, Number, Working, Written, between, pick, pro
         Choice(
             "stretch",
             "The chance that a busy period lasts more than an hour.",
-            options={"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."},
+            options=CHANGES,
             slips={
                 "falls": "A busy period ends when the work runs out. Does the order affect the work?",
                 "rises": "One claim may stay for most of a busy period, but does the order affect when that ends?",

@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 
 import qteach as qt
+from qteach.bank.common import CHANGES
 from qteach.problems import Choice, Function, Number, Working, Written, between, problem
 
 
@@ -109,7 +110,7 @@ def runway(landings: int, takeoffs: int, landing_time: int, takeoff_time: int) -
         Choice(
             "overall",
             "What happens to the mean wait over all visitors?",
-            options={"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."},
+            options=CHANGES,
             slips={
                 "falls": "It would if the favoured visitors had shorter services. Do they?",
                 "rises": "It would if the favoured visitors had longer services. Do they?",

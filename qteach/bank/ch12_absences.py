@@ -3,6 +3,7 @@
 import math
 
 import qteach as qt
+from qteach.bank.common import CHANGES
 from qteach.problems import Choice, Function, Number, Working, between, pick, problem
 
 
@@ -241,7 +242,7 @@ def cold_griddle(arrivals: int, minutes: float, heating: float) -> Working:
         Choice(
             "walking",
             "What happens to the fraction of his time that he spends on rounds?",
-            options={"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."},
+            options=CHANGES,
             slips={
                 "falls": "He walks fewer rounds, but longer ones. How much of his time do the guests need?",
                 "rises": "Each round is longer, but so is the work that he finds after it. Do the guests need less?",

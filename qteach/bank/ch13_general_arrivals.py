@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import scipy
 
 import qteach as qt
+from qteach.bank.common import mm1_wait_error
 from qteach.problems import Choice, Function, Number, Simulated, Working, Written, between, problem
 
 
@@ -312,8 +313,7 @@ def _logs_waiting(shortest: int, longest: int, seconds: int) -> float:
 def _delay_error(shortest: int, longest: int, seconds: int) -> float:
     """A generous standard error: the relative error of the mean wait in M/M/1 at load σ, widened for steadier gaps."""
     sigma = _logs_waiting(shortest, longest, seconds)
-    variance = (2 + 5 * sigma - 4 * sigma**2 + sigma**3) / (sigma * (1 - sigma) ** 2)
-    return 1.4 * seconds / (1 - sigma) * math.sqrt(variance / 90_000)
+    return 1.4 * seconds * mm1_wait_error(sigma, 90_000) / sigma
 
 
 @problem(

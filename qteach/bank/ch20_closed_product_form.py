@@ -1,16 +1,13 @@
 """Chapter 20: visits, demands and the product form of a closed network."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 import qteach as qt
+from qteach.bank.common import closed_ring
 from qteach.problems import Array, Choice, Function, Number, Working, Written, between, pick, problem
-
-
-def _ring(means: Sequence[float], population: int) -> qt.ClosedNetwork:
-    return qt.ClosedNetwork.cycle([qt.Station(qt.Exponential(mean=mean)) for mean in means], population)
 
 
 def _book_chain(text: float, art: float, again: float, redraw: float) -> qt.CTMC:
@@ -147,7 +144,7 @@ def instrument_trays(wash: float, inspect: float, sharpen: int, pack: float, dir
             slips={
                 "That is the number with the illustrator.": lambda L: 2 - L,
                 "That weights the states by the mean times alone. Use demands, which count the visits too.": (
-                    lambda text, art: _ring([text, art], 2).solve().stations[0].L
+                    lambda text, art: closed_ring([text, art], 2).solve().stations[0].L
                 ),
             },
             check=lambda text, art, again, redraw: _book_chain(text, art, again, redraw).expectation(lambda n: n),
@@ -236,7 +233,7 @@ def picture_books(text: float, art: float, again: float, redraw: float) -> Worki
                 ),
             },
             check=lambda picking, checking, boxing, totes: (
-                _ring([picking, checking, boxing], 2 * totes).solve().stations[1].L
+                closed_ring([picking, checking, boxing], 2 * totes).solve().stations[1].L
             ),
             plausible=(0.3, 3.3),
         ),
@@ -277,7 +274,7 @@ def more_totes(picking: int, checking: int, boxing: int, totes: int) -> Working:
             points=3,
             slips={
                 "That treats the road as a single server. With $n$ on the road its weight is $Z^n/n!$.": (
-                    lambda fill, road, tip, tonnes: 60 * tonnes * _ring([fill, road, tip], 3).solve().throughput
+                    lambda fill, road, tip, tonnes: 60 * tonnes * closed_ring([fill, road, tip], 3).solve().throughput
                 ),
                 "That assumes that no trailer ever waits.": (
                     lambda fill, road, tip, tonnes: 180 * tonnes / (fill + road + tip)
@@ -349,10 +346,10 @@ def beet_trailers(fill: int, road: int, tip: int, tonnes: int) -> Working:
                     lambda demands, state: math.prod(D**n for D, n in zip(demands, state, strict=True))
                 ),
                 "It uses rates where demands belong. A larger demand makes a long queue *more* likely.": (
-                    lambda demands, state: _ring([1 / D for D in demands], sum(state)).solve().probability(state)
+                    lambda demands, state: closed_ring([1 / D for D in demands], sum(state)).solve().probability(state)
                 ),
             },
-            check=lambda demands, state: _ring(demands, sum(state)).solve().probability(state),
+            check=lambda demands, state: closed_ring(demands, sum(state)).solve().probability(state),
         ),
     ],
     hint="`itertools.product(range(N + 1), repeat=J)` lists every state, and many lists with the wrong sum.",

@@ -1,13 +1,13 @@
 """Chapter 20: what completions and arrivals see in a closed network."""
 
 import qteach as qt
+from qteach.bank.common import closed_ring
 from qteach.problems import Array, Number, Simulated, Working, Written, between, pick, problem
 
 
 def _last_wait(clean: float, plate: float, rinse: float, racks: int) -> tuple[float, float]:
     """The mean wait and the mean number waiting at the last station of the plating line."""
-    stations = [qt.Station(qt.Exponential(mean=mean)) for mean in (clean, plate, rinse)]
-    last = qt.ClosedNetwork.cycle(stations, racks).solve().stations[2]
+    last = closed_ring([clean, plate, rinse], racks).solve().stations[2]
     return last.Wq, last.Lq
 
 

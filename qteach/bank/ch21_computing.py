@@ -6,16 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 import qteach as qt
+from qteach.bank.common import closed_ring
 from qteach.networks.closed_result import ClosedResult
 from qteach.problems import Array, Choice, Function, Number, Working, Written, between, pick, problem
 
 
 def _solved(demands: Sequence[float], population: int, delay: float = 0) -> ClosedResult:
     """A ring of single servers, and a delay station if there is one, solved by convolution."""
-    stations = [qt.Station(qt.Exponential(mean=demand)) for demand in demands]
-    if delay:
-        stations.append(qt.Station(qt.Exponential(mean=delay), servers=math.inf))
-    return qt.ClosedNetwork.cycle(stations, population).solve(method="convolution")
+    return closed_ring(demands, population, delay).solve(method="convolution")
 
 
 def _lenses_an_hour(grinding: float, polishing: float, moving: float, holders: int) -> float:

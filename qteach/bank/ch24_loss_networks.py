@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import qteach as qt
+from qteach.bank.common import CHANGES, with_rates
 from qteach.problems import Array, Choice, Function, Number, Working, Written, between, pick, problem
 
 
@@ -99,7 +100,7 @@ def fire_station(a1: float, a2: float) -> Working:
         Choice(
             "renders",
             "What happens to the fraction of final renders that are sent outside?",
-            options={"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."},
+            options=CHANGES,
             slips={
                 "falls": "Cards come free sooner, but are taken again sooner. Which quantities enter the weights?",
                 "rises": "There are more previews, but each is shorter. Has their offered load changed?",
@@ -240,14 +241,6 @@ def _tug_generator(chain: qt.CTMC) -> list[list[float]]:
     return [[float(chain.Q[i, j]) for j in order] for i in order]
 
 
-def _with_rate(Q: Sequence[Sequence[float]], i: int, j: int, rate: float) -> list[list[float]]:
-    """The generator with one rate changed, and its diagonal to match."""
-    changed = [list(row) for row in Q]
-    changed[i][i] += changed[i][j] - rate
-    changed[i][j] = rate
-    return changed
-
-
 @problem(
     id="24-tugs",
     title="Keeping a tug in hand",
@@ -274,13 +267,13 @@ def _with_rate(Q: Sequence[Sequence[float]], i: int, j: int, rate: float) -> lis
             "Write down the generator, with rates per day.",
             points=3,
             slips={
-                "In (0, 1) only one tug is free, so a coaster is refused.": lambda Q, coasters: _with_rate(
-                    Q, 3, 4, coasters
+                "In (0, 1) only one tug is free, so a coaster is refused.": lambda Q, coasters: with_rates(
+                    Q, {(3, 4): coasters}
                 ),
-                "In (2, 0) either coaster may finish, so that rate is doubled.": lambda Q, mu1: _with_rate(
-                    Q, 2, 1, mu1
+                "In (2, 0) either coaster may finish, so that rate is doubled.": lambda Q, mu1: with_rates(
+                    Q, {(2, 1): mu1}
                 ),
-                "In (1, 0) two tugs are free, and a tanker may take both.": lambda Q: _with_rate(Q, 1, 4, 0),
+                "In (1, 0) two tugs are free, and a tanker may take both.": lambda Q: with_rates(Q, {(1, 4): 0}),
             },
             check=lambda coasters, tankers, mu1, mu2: _tug_generator(
                 _tug_chain(coasters, tankers, mu1, mu2, reserve=1)

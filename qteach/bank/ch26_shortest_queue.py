@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 import qteach as qt
+from qteach.bank.common import mm1_wait_error, with_rates
 from qteach.problems import Array, Choice, Function, Number, Simulated, Working, Written, between, pick, problem
 
 State = tuple[int, int]
@@ -33,14 +34,6 @@ def _merged_generator(lam: float, mu: float) -> list[list[float]]:
     return [[float(sum(chain.Q[rows[0], k] for k in columns)) for columns in groups] for rows in groups]
 
 
-def _changed(Q: list[list[float]], changes: dict[State, float]) -> list[list[float]]:
-    """The generator with some rates changed, and its diagonal to match."""
-    rates = np.array(Q)
-    for place, rate in changes.items():
-        rates[place] = rate
-    return list((rates - np.diag(rates.sum(axis=1))).tolist())
-
-
 @problem(
     id="26-two-lanes",
     title="Two short lanes",
@@ -63,13 +56,13 @@ def _changed(Q: list[list[float]], changes: dict[State, float]) -> list[list[flo
             points=3,
             slips={
                 "From a tie, either lane leads to the same state here, so the arrival rate is not halved.": (
-                    lambda Q, arrivals: _changed(Q, {(0, 1): arrivals / 2, (2, 4): arrivals / 2})
+                    lambda Q, arrivals: with_rates(Q, {(0, 1): arrivals / 2, (2, 4): arrivals / 2})
                 ),
                 "From (1, 1) or (2, 2), a departure from either lane leads to the same state. Add the two rates.": (
-                    lambda Q, mu: _changed(Q, {(2, 1): mu, (5, 4): mu})
+                    lambda Q, mu: with_rates(Q, {(2, 1): mu, (5, 4): mu})
                 ),
                 "From (1, 2) the shorter lane may finish first, and nobody changes lane. That leads to (0, 2).": (
-                    lambda Q, mu: _changed(Q, {(4, 2): 2 * mu, (4, 3): 0})
+                    lambda Q, mu: with_rates(Q, {(4, 2): 2 * mu, (4, 3): 0})
                 ),
             },
             check=lambda arrivals, mu: _merged_generator(arrivals, mu),
@@ -536,4 +529,4 @@ def _wait_error(rho: float, lorries: int) -> float:
 
     The pair varies much as one server of twice the speed does. This is that queue's error, with a tenth to spare.
     """
-    return 0.55 * math.sqrt(rho * (2 + 5 * rho - 4 * rho**2 + rho**3) / (1 - rho) ** 4 / lorries)
+    return 0.55 * mm1_wait_error(rho, lorries)
