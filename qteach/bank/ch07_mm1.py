@@ -387,6 +387,17 @@ def crane(arrivals: int, lorry_cost: int, crane_cost: int) -> Working:
             check=lambda r: sum(r.pmf(n) / (1 + r.utilization) ** n for n in range(300)),
             plausible=(0.15, 0.9),
         ),
+        Number(
+            "previous",
+            "What is the probability that the last call to *come in* before noon is answered at once?",
+            slips={
+                "The gap that contains noon is a long one, but it comes after this call. Does that change its wait?": (
+                    lambda at_once: at_once
+                ),
+            },
+            check=lambda r: _latest_found_nobody(r.utilization),
+            plausible=(0.09, 0.66),
+        ),
     ],
     hint="At noon the number present has the stationary law. Until the next call it can only go down.",
     solution=r"""
@@ -397,12 +408,27 @@ def crane(arrivals: int, lorry_cost: int, crane_cost: int) -> Working:
         $$\sum_{n \ge 0} (1-\rho)\left(\frac{\rho}{1+\rho}\right)^n = 1 - \rho^2 = <<at_once>>.$$
 
         A typical call has only $1 - \rho = <<r.pmf(0)>>$, so the inspector gets a flattering picture.
+
+        The last call before noon *begins* the long gap. It is picked out only by the absence of later calls, and
+        those are independent of everything that it found. So it is typical: the probability is
+        $1 - \rho = <<previous>>$.
     """,
 )
 def next_caller(arrivals: float, minutes: float) -> Working:
     r = qt.MM1(arrivals, 60 / minutes).solve()
     at_once = 1 - r.utilization**2
+    previous = 1 - r.utilization
     return locals()
+
+
+def _latest_found_nobody(rho: float) -> float:
+    """The share of time for which the latest arrival is one who did not wait, from a chain that remembers it."""
+
+    def moves(state: tuple[int, bool]) -> dict[tuple[int, bool], float]:
+        n, lucky = state
+        return {(n + 1, n == 0): rho, (n - 1, lucky): min(n, 1)}
+
+    return qt.CTMC.from_moves((0, True), moves, keep=lambda state: state[0] <= 200).expectation(lambda state: state[1])
 
 
 @problem(

@@ -224,14 +224,44 @@ def even_crews(moulds: int, factor: int) -> Working:
             ),
             plausible=(0.08, 0.42),
         ),
+        Number(
+            "dispatched",
+            """
+            The racks now wait in one line for both ovens, and each takes the first that is free. If both are free it
+            takes the new one, and it never changes oven. What is the throughput?
+            """,
+            unit="racks an hour",
+            points=2,
+            slips={
+                "That is the rate at which the worker would load them if he never had to wait for a rack.": (
+                    lambda loading: 60 / loading
+                ),
+                "That is the best random split, under which a rack may queue for one oven while the other is idle.": (
+                    lambda output, best: output(best)
+                ),
+            },
+            check=lambda racks, loading, fast, slow: _one_line_for_ovens(racks, loading, fast, slow),
+            plausible=(5, 11),
+        ),
     ],
-    hint="Write the three demands in terms of the fraction $p$, get the throughput from MVA, and search over $p$.",
+    hint="""
+        Write the three demands in terms of the fraction $p$, get the throughput from MVA, and search over $p$. With one
+        line, count the racks at the ovens, and split the state with one rack as for chapter 9's unequal servers.
+    """,
     solution=r"""
         The demands are $<<loading>>$, $<<fast>>(1 - p)$ and $<<slow>>p$ minutes. The last two are equal at
         $p = <<fast>>/<<fast + slow>> = <<level>>$, which gives <<output(level)>> racks an hour.
 
         A search with MVA, or `reroute`, finds the peak at $p = <<best>>$, with <<output(best)>> an hour. Each rack sent
         to the old oven adds to the total work, so it pays to leave that oven the less busy of the two.
+
+        With one line the route depends on the queues, so we solve a chain instead. Count the racks at the ovens, and
+        give 2 the weight 1. Each further rack multiplies the weight by <<lam / (mu1 + mu2)>>, the worker's rate over
+        the ovens' total rate. The balance equations of chapter 9's unequal servers give <<old>> for one rack in the
+        old oven, <<new>> for one in the new, and <<empty>> for none. The worker is idle only when all <<racks>> are at
+        the ovens, which has probability <<idle>>. So the throughput is $60(1 - <<idle>>)/<<loading>> = <<dispatched>>$
+        an hour. Looking at the ovens gains <<100 * (dispatched / output(best) - 1)>>% on the best split, where tuning
+        the split gained <<100 * (output(best) / output(level) - 1)>>% on level loads.
     """,
 )
 def two_ovens(racks: int, loading: int, fast: int, slow: int) -> Working:
@@ -246,7 +276,30 @@ def two_ovens(racks: int, loading: int, fast: int, slow: int) -> Working:
 
     level = fast / (fast + slow)
     best = minimize_scalar(lambda p: -output(p), bounds=(0, 1), options={"xatol": 1e-8}).x
+
+    lam, mu1, mu2 = 1 / loading, 1 / fast, 1 / slow
+    both = (lam / (mu1 + mu2)) ** np.arange(racks - 1)  # 2, 3, ... racks
+    old = mu1 / (lam + mu2)
+    new = (mu1 + mu2) / lam - old
+    empty = (mu1 * new + mu2 * old) / lam
+    idle = both[-1] / (empty + old + new + both.sum())
+    dispatched = 60 * lam * (1 - idle)
     return locals()
+
+
+def _one_line_for_ovens(racks: int, loading: float, fast: float, slow: float) -> float:
+    """The racks that leave the ovens in an hour, from the chain of (new oven busy, old oven busy, racks waiting)."""
+
+    def moves(state: tuple[int, int, int]) -> Iterator[tuple[tuple[int, int, int], float]]:
+        new, old, line = state
+        if new + old + line < racks:
+            yield ((1, 1, line + 1) if new and old else (1, new or old, 0)), 1 / loading
+        if new:
+            yield (min(line, 1), old, max(line - 1, 0)), 1 / fast
+        if old:
+            yield (new, min(line, 1), max(line - 1, 0)), 1 / slow
+
+    return 60 * qt.CTMC.from_moves((0, 0, 0), moves).expectation(lambda state: state[0] / fast + state[1] / slow)
 
 
 def _barge_profits(loading: float, unloading: float, sailing: float, margin: float, hire: float) -> list[float]:

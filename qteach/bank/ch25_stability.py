@@ -42,7 +42,6 @@ def _cycle_factor(rates: Sequence[float], slow: Sequence[float], quick: float) -
     id="25-violin-shop",
     title="Varnish and polish",
     chapter=25,
-    difficulty=1,
     given={
         "ground": between(1.25, 2, step=0.25),
         "sand": between(1.25, 3, step=0.25),
@@ -86,8 +85,32 @@ def _cycle_factor(rates: Sequence[float], slow: Sequence[float], quick: float) -
             check=lambda ground, sand, coat, polish, p: 40 / max(ground + coat / (1 - p), sand + polish / (1 - p)),
             plausible=(4, 18),
         ),
+        Number(
+            "output",
+            """
+            Orders now come 25% faster than that limit, and stay so. Each worker always puts the earlier of her two
+            steps first. In the long run, at what rate do finished violins leave?
+            """,
+            unit="violins per 40-hour week",
+            points=2,
+            slips={
+                "That is the nominal rate, which the workshop would have only if it kept up.": (
+                    lambda limit: 1.25 * limit
+                ),
+                "That is the most that it could finish. But time also goes on starting violins that then pile up.": (
+                    lambda limit: limit
+                ),
+            },
+            check=lambda orders, ground, sand, coat, polish, R: (
+                40 * _fluid_output(orders / 40, [ground, sand, coat, polish], R)
+            ),
+            plausible=(2, 17),
+        ),
     ],
-    hint="Solve the traffic equations for one violin an hour, and add up each worker's classes.",
+    hint="""
+        Solve the traffic equations for one violin an hour, and add up each worker's classes. In overload, how much of
+        each worker's week is left after the first two steps?
+    """,
     solution=r"""
         Each step leads to the next, and step 4 leads back to step 3 with probability <<p>>:
 
@@ -97,6 +120,12 @@ def _cycle_factor(rates: Sequence[float], slow: Sequence[float], quick: float) -
         <<work[0] + work[2]>> hours of the varnisher and <<work[1] + work[3]>> of the finisher. The larger sets the
         limit, $40/<<40 / limit>> = <<limit>>$ a week. Below it the workshop *can* be stable. Whether it is depends on
         the order in which the two take their work.
+
+        With <<orders>> orders a week, steps 1 and 2 still keep up, since they come first. They leave the varnisher
+        <<left[0]>> hours a week and the finisher <<left[1]>>. A finished violin takes <<work[2]>> hours of top coats
+        and <<work[3]>> of polishing, so those hours would do for <<left[0] / work[2]>> and <<left[1] / work[3]>>
+        violins. The output is the smaller, <<output>> a week. More orders have brought *fewer* violins, and beyond the
+        limit the nominal rates are no longer the true ones.
     """,
 )
 def violin_shop(ground: float, sand: float, coat: float, polish: float, percent: int) -> Working:
@@ -105,7 +134,21 @@ def violin_shop(ground: float, sand: float, coat: float, polish: float, percent:
     visits = np.linalg.solve(np.eye(4) - R.T, [1, 0, 0, 0])
     work = visits * [ground, sand, coat, polish]
     limit = 40 / max(work[0] + work[2], work[1] + work[3])
+    orders = 1.25 * limit
+    left = 40 - orders * work[:2]
+    output = min(left / work[2:])
     return locals()
+
+
+def _fluid_output(rate: float, means: Sequence[float], R: np.ndarray) -> float:
+    """What leaves the violin workshop's fluid model: what comes in, less the growth on the last leg of a long path."""
+    classes = [
+        qt.JobClass(k % 2, qt.Exponential(mean=mean), arrivals=0 if k else rate, priority=k)
+        for k, mean in enumerate(means)
+    ]
+    network = qt.MulticlassNetwork([qt.Station(discipline="priority-preemptive")] * 2, classes, R)
+    path = qt.FluidModel(network).trajectory([0, 0, 1, 1], until=1e6)
+    return float(rate - (path.levels[-1] - path.levels[-2]).sum() / (path.times[-1] - path.times[-2]))
 
 
 @problem(
@@ -453,8 +496,8 @@ def evidence(percent: int) -> Working:
     chapter=25,
     difficulty=3,
     statement=r"""
-        Jobs arrive at rate $\lambda$ at a single server, and visit it $K$ times in a row, with mean service times
-        $m_1, \dots, m_K$. The load $\rho = \lambda(m_1 + \cdots + m_K)$ is below 1. The server may choose among the $K$
+        Jobs arrive at rate $\lambda$ at a single server, and visit it $J$ times in a row, with mean service times
+        $m_1, \dots, m_J$. The load $\rho = \lambda(m_1 + \cdots + m_J)$ is below 1. The server may choose among the $J$
         classes in any way, but never idles while a job is present.
     """,
     parts=[
@@ -466,7 +509,7 @@ def evidence(percent: int) -> Working:
     ],
     hint="The number of jobs need not fall steadily. Weight each job by the work that it still needs.",
     solution=r"""
-        A job of class $k$ still needs the work $w_k = m_k + \cdots + m_K$. Let $V = \sum_k w_k q_k$. Arrivals raise $V$
+        A job of class $k$ still needs the work $w_k = m_k + \cdots + m_J$. Let $V = \sum_k w_k q_k$. Arrivals raise $V$
         at the rate $\lambda w_1 = \rho$. Effort $u_k$ moves fluid out of class $k$ at the rate $u_k/m_k$, and each unit
         moved loses the weight $m_k$. So
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.optimize import brentq
 
 import qteach as qt
 from qteach.bank.common import mm1_wait_error, with_rates
@@ -41,7 +42,7 @@ def _merged_generator(lam: float, mu: float) -> list[list[float]]:
     given={"arrivals": between(14, 60), "minutes": pick(2, 2.4, 2.5, 3, 3.75, 4, 5, 6)},
     where=lambda arrivals, minutes: 0.55 <= arrivals * minutes / 120 <= 1.4,
     statement="""
-        A recycling centre has two lanes, each with one skip and room for two cars, counting the one that is unloading.
+        A food bank has two lanes, each with one hatch and room for two cars, counting the one that is unloading.
         Cars arrive as a Poisson process at <<arrivals>> an hour, join the lane with fewer cars, and stay in it. They
         toss a coin at a tie, and drive off if both lanes are full. Unloading takes an exponential time with mean
         <<minutes>> minutes.
@@ -62,7 +63,7 @@ def _merged_generator(lam: float, mu: float) -> list[list[float]]:
                     lambda Q, mu: with_rates(Q, {(2, 1): mu, (5, 4): mu})
                 ),
                 "From (1, 2) the shorter lane may finish first, and nobody changes lane. That leads to (0, 2).": (
-                    lambda Q, mu: with_rates(Q, {(4, 2): 2 * mu, (4, 3): 0})
+                    lambda Q, mu: with_rates(Q, {(4, 2): 2 * mu, (4, 3): 0.0})
                 ),
             },
             check=lambda arrivals, mu: _merged_generator(arrivals, mu),
@@ -73,7 +74,7 @@ def _merged_generator(lam: float, mu: float) -> list[list[float]]:
             "What fraction of cars drive off?",
             points=2,
             slips={
-                "That is for one shared line with four places. Here a skip can be idle while a car waits.": (
+                "That is for one shared line with four places. Here a hatch can be idle while a car waits.": (
                     lambda arrivals, mu: qt.MMs(arrivals, mu, 2, capacity=4).solve().p_block
                 ),
                 "That is for cars that pick a lane at random and do not try the other.": (
@@ -86,7 +87,7 @@ def _merged_generator(lam: float, mu: float) -> list[list[float]]:
     ],
     hint="No arrival leads to (0, 2). Which departure does?",
     solution=r"""
-        Each skip works at $\mu = 60/<<minutes>> = <<mu>>$ an hour. An arrival always raises the shorter lane. From a
+        Each hatch works at $\mu = 60/<<minutes>> = <<mu>>$ an hour. An arrival always raises the shorter lane. From a
         tie, both departures lead to the same state, at the rate $2\mu$. From $(1, 2)$ they lead to $(1, 1)$ and
         $(0, 2)$. So
 
@@ -247,8 +248,8 @@ def second_term(arrivals: int, rate: int) -> Working:
     where=lambda arrivals, minutes: 0.6 <= arrivals * minutes / 120 <= 0.92,
     statement="""
         A ski shop has two boot fitters. Customers arrive as a Poisson process at <<arrivals>> an hour, and a fitting
-        takes an exponential time with mean <<minutes>> minutes. Find the mean time in the shop, waiting and being
-        fitted, under each of three arrangements.
+        takes an exponential time with mean <<minutes>> minutes. In the first three parts, find the mean time in the
+        shop, waiting and being fitted.
     """,
     parts=[
         Number(
@@ -284,6 +285,20 @@ def second_term(arrivals: int, rate: int) -> Working:
             check=lambda lam, minutes: qt.MMs(lam, 1 / minutes, 2).solve().W,
             plausible=(4, 53),
         ),
+        Number(
+            "busier",
+            "With one line, at what arrival rate would the mean time be back to what it is in the first arrangement?",
+            unit="customers an hour",
+            points=2,
+            slips={
+                "At that rate the load is 1, and the line grows without limit.": lambda minutes: 120 / minutes,
+                "That is each fitter's share. The question asks for all the customers.": lambda busier: busier / 2,
+            },
+            check=lambda coin, minutes: (
+                60 * brentq(lambda rate: qt.MMs(rate, 1 / minutes, 2).solve().W - coin, 0.01, 1.99 / minutes)
+            ),
+            plausible=(11, 39),
+        ),
     ],
     hint=r"For taking turns, the G/M/1 equation is a cubic. Divide out its root at 1.",
     solution=r"""
@@ -297,6 +312,11 @@ def second_term(arrivals: int, rate: int) -> Working:
 
         One line is M/M/2, with $W = <<minutes>>/(1 - \rho^2) = <<pooled>>$ minutes. Customers who simply joined the
         shorter of two lines would spend <<shortest>>.
+
+        One line at load $x$ is as slow as the coin at load $\rho$ when $1 - x^2 = 1 - \rho$. So
+        $x = \sqrt\rho = <<math.sqrt(rho)>>$, which is <<busier>> customers an hour. Pooling cuts the time by
+        <<100 * (1 - pooled / coin)>>%, yet only <<100 * (busier / arrivals - 1)>>% more customers use up the gain:
+        pooling adds no capacity.
     """,
 )
 def ski_boots(arrivals: float, minutes: float) -> Working:
@@ -306,6 +326,7 @@ def ski_boots(arrivals: float, minutes: float) -> Working:
     sigma = (4 * rho + 1 - math.sqrt(8 * rho + 1)) / 2
     turns = minutes / (1 - sigma)
     pooled = minutes / (1 - rho**2)
+    busier = 120 * math.sqrt(rho) / minutes
     shortest = qt.ShortestQueue(lam, 1 / minutes).solve().W  # for comparison
     return locals()
 

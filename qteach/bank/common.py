@@ -3,8 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 import qteach as qt
 
 CHANGES = {"falls": "It falls.", "same": "It stays the same.", "rises": "It rises."}
@@ -17,10 +15,11 @@ def mm1_wait_error(rho: float, customers: int) -> float:
 
 def with_rates(Q: Sequence[Sequence[float]], changes: Mapping[tuple[int, int], float]) -> list[list[float]]:
     """The generator with some rates changed, and its diagonal to match."""
-    rates = np.array(Q, dtype=float)
-    for place, rate in changes.items():
-        rates[place] = rate
-    return list((rates - np.diag(rates.sum(axis=1))).tolist())
+    changed = [list(row) for row in Q]
+    for (i, j), rate in changes.items():
+        changed[i][i] += changed[i][j] - rate
+        changed[i][j] = rate
+    return changed
 
 
 def closed_ring(means: Sequence[float], population: int, delay: float = 0) -> qt.ClosedNetwork:
