@@ -16,9 +16,9 @@ from qteach.problems import Choice, Function, Number, Simulated, Working, Writte
     difficulty=1,
     given={"life": between(12, 30), "spread": between(3, 10), "hours": between(3000, 6000, step=250)},
     statement="""
-        A sawmill replaces its blade the moment that it is blunt. Blades last for independent times, with mean <<life>>
-        hours and standard deviation <<spread>> hours. The saw will run for <<hours>> hours next year. Use the long-run
-        approximations for a renewal process.
+        A marble works replaces the blade of its saw the moment that it is blunt. Blades last for independent times,
+        with mean <<life>> hours and standard deviation <<spread>> hours. The saw will run for <<hours>> hours next
+        year. Use the long-run approximations for a renewal process.
     """,
     parts=[
         Number(

@@ -326,7 +326,7 @@ def notary(arrivals: float, minutes: int, deviation: int) -> Working:
 
 @problem(
     id="10-switch-port",
-    title="A port of a packet switch",
+    title="Many lines into one port",
     chapter=10,
     difficulty=3,
     given={"inputs": between(3, 12), "chance": between(0.04, 0.3, step=0.002)},

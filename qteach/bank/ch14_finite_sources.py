@@ -382,7 +382,7 @@ def spare_train(needed: int, running: int, days: float) -> Working:
     difficulty=3,
     statement=r"""
         Two machines each fail at rate $\lambda$ while working. They share one repairer, whose repair time $S$ has any
-        distribution with a finite mean.
+        distribution with a finite mean. Let $d_0$ be the share of repairs that leave no machine down.
     """,
     parts=[
         Written(

@@ -434,7 +434,8 @@ def changeovers(minutes: int, every: int, change: int, ca2: float, target: int) 
     difficulty=3,
     statement=r"""
         In a stable G/G/1 queue, let $U = S - A$ be a step of Lindley's recursion, with mean $-d$ and variance $v$.
-        Suppose that some $\theta > 0$ satisfies $E[e^{\theta U}] = 1$, and that customer 0 does not wait.
+        Suppose that some $\theta > 0$ satisfies $E[e^{\theta U}] = 1$. Write $T_n$ for customer $n$'s wait in queue,
+        and let $T_0 = 0$.
     """,
     parts=[
         Written(

@@ -13,7 +13,7 @@ Matrix = Sequence[Sequence[float]]
 
 @problem(
     id="17-sorting-plant",
-    title="The recycling plant",
+    title="Sorting, washing and shredding",
     chapter=17,
     given={
         "bales": between(6, 14),

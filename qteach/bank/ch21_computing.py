@@ -31,7 +31,7 @@ def _lenses_an_hour(grinding: float, polishing: float, moving: float, holders: i
 
 @problem(
     id="21-screen-frames",
-    title="Frames in a print shop",
+    title="A screen printer's frames",
     chapter=21,
     difficulty=1,
     given={"coat": between(2, 7), "press": between(5, 12), "wash": between(2, 9)},

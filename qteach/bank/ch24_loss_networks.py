@@ -406,7 +406,7 @@ def ridge_relay(local: float, through: float) -> Working:
     chapter=24,
     difficulty=3,
     statement="""
-        In a loss network with no reservation, think of the normalising constant $G$ and of each blocking probability
+        In a loss network with no reservation, think of the normalizing constant $G$ and of each blocking probability
         $B_k$ as functions of the offered loads.
     """,
     parts=[
