@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from typing import Any, Self
 
 from qteach import checks
 from qteach.errors import ModelError
+from qteach.solving import storable
 from qteach.tables import ShownAsTables, Table
 
 MEANINGS = {
@@ -49,6 +51,15 @@ class Result(ShownAsTables):
         if self._pmf is None:
             raise ModelError(f"The method '{self.method}' gives means only. qt.simulate(model).pmf(n) estimates it.")
         return float(self._pmf(checks.whole("n", n)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return storable(vars(self))
+
+    def __copy__(self) -> Self:
+        return self  # it never changes, and a copy made through __getstate__ would have to solve again
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
 
     def _tables(self) -> list[Table]:
         # A subclass adds a row by declaring a field with metadata={"meaning": ...}.

@@ -10,7 +10,7 @@ import pytest
 import qteach
 from qteach import locations, problems
 
-SHARED = ["errors", "checks", "tables", "sheet", "locations", "results", "distributions"]
+SHARED = ["errors", "checks", "tables", "sheet", "locations", "bars", "solving", "results", "distributions"]
 ORDER = [*SHARED, "markov", "queues", "networks", "inference", "simulation", "problems", "bank", "widgets", "course"]
 ORDER += ["publishing", "cli", "__main__"]
 STUB = (locations.PACKAGE / "__init__.pyi").read_text(encoding="utf-8")

@@ -10,6 +10,7 @@ from qteach import checks
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError, UnstableError
 from qteach.results import Result
+from qteach.solving import solver
 
 MOST_STATES = 4_000_000
 NEGLIGIBLE = 60  # a state is left out of the sums once it is exp(60), about 1e26, times rarer than the likeliest
@@ -61,6 +62,7 @@ class BirthDeath:
         checks.store(self, servers=servers, capacity=checks.room(self.capacity, servers if servers < math.inf else 1))
         self._birth(0)
 
+    @solver
     def solve(self) -> BirthDeathResult:
         """The steady state, or ``UnstableError`` if the population grows without bound."""
         births, deaths = self._rates()

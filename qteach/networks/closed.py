@@ -19,6 +19,7 @@ from qteach.networks.gibbs import gibbs
 from qteach.networks.open import OpenNetwork, busiest
 from qteach.networks.routing import checked_routing, closed_traffic, require_closed
 from qteach.networks.station import Station, all_of, labels, listed, services
+from qteach.solving import solver
 
 METHODS = {"mva": "mean value analysis", "convolution": "convolution"}
 MAX_POPULATION = 10_000_000
@@ -106,6 +107,7 @@ class ClosedNetwork:
         lower, upper = throughput_bounds(Convolution(self.stations, self.demands(), self.population), n)
         return float(lower[-1]), float(upper[-1])
 
+    @solver
     def solve(self, *, method: str | None = None) -> ClosedResult:
         """The exact steady state, by "mva" or "convolution". The two agree, and the default is the faster.
 

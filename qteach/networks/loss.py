@@ -17,6 +17,7 @@ from qteach.errors import ModelError
 from qteach.networks.occupancy import Ints, Occupancy, log_poisson_weight, occupancy
 from qteach.networks.station import listed
 from qteach.results import Result
+from qteach.solving import solver
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -86,6 +87,7 @@ class LossNetwork:
             capacities=units,
         )
 
+    @solver
     def solve(self, *, method: str = "exact") -> LossResult:
         """Blocking for each class, and the use of each resource.
 

@@ -19,6 +19,7 @@ from qteach.networks.multiclass_result import MulticlassResult, multiclass_resul
 from qteach.networks.open import busiest
 from qteach.networks.routing import Indices, checked_routing
 from qteach.networks.station import Station, all_of, label, labels
+from qteach.solving import solver
 
 NO_PROOF = (
     "Without product form, loads below 1 do not even prove that a multiclass network is stable. "
@@ -104,6 +105,7 @@ class MulticlassNetwork:
         work = np.bincount(self._homes, self.traffic() * self._means, len(self.stations))
         return np.asarray(work / np.array([station._top_speed for station in self.stations]))
 
+    @solver
     def solve(self) -> MulticlassResult:
         """The exact steady state, if the network has product form. If not, the error says which condition fails.
 

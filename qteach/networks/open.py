@@ -18,6 +18,7 @@ from qteach.networks.result import NetworkResult, State, independent_sum, totals
 from qteach.networks.routing import checked_routing, open_traffic, require_way_out
 from qteach.networks.station import Station, all_of, arrival_rate, checked_arrivals, labels, listed, services
 from qteach.networks.station_law import open_station
+from qteach.solving import solver
 
 JACKSON = "Jackson's product form"
 APPROXIMATE = 'solve(method="decomposition") approximates the means, and qt.simulate(model) estimates them.'
@@ -103,6 +104,7 @@ class OpenNetwork:
         highest = float(self.loads().max())
         return self._input / highest if highest else math.inf
 
+    @solver
     def solve(self, *, method: str = "product-form") -> NetworkResult:
         """The steady state. ``W`` is the flow time, from entering the network to leaving it.
 

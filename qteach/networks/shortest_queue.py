@@ -21,6 +21,7 @@ from qteach.networks.compensation import (
 )
 from qteach.queues.result import QueueResult
 from qteach.results import Result
+from qteach.solving import solver
 
 LIGHTEST_LOAD = 1e-30
 
@@ -103,6 +104,7 @@ class ShortestQueue:
             service_rate=checks.positive("service_rate", self.service_rate),
         )
 
+    @solver
     def solve(self) -> ShortestQueueResult:
         """The steady state. Every mean is a sum of geometric series, so nothing is truncated in the queue lengths."""
         lam, mu = self.arrival_rate, self.service_rate

@@ -14,6 +14,7 @@ from qteach.errors import ModelError
 from qteach.queues.durations import count_tails, residual_work
 from qteach.queues.embedded import in_clusters, left_behind, on_demand
 from qteach.queues.result import QueueResult, mean_gap
+from qteach.solving import solver
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class BatchMG1:
             service=as_distribution("service", self.service),
         )
 
+    @solver
     def solve(self) -> QueueResult:
         """The exact steady state."""
         sizes, service = self.batch_sizes.items(), self.service

@@ -10,6 +10,7 @@ from qteach.distributions.base import Floats
 from qteach.queues.durations import count_tails, residual_work
 from qteach.queues.embedded import in_clusters, left_behind, on_demand
 from qteach.queues.result import QueueResult, mean_gap, measure
+from qteach.solving import solver
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -52,6 +53,7 @@ class UnreliableMG1:
             repair=as_distribution("repair", self.repair),
         )
 
+    @solver
     def solve(self) -> UnreliableResult:
         """The exact steady state."""
         lam, alpha, service, repair = self.arrival_rate, self.failure_rate, self.service, self.repair

@@ -8,6 +8,7 @@ import scipy
 from qteach import checks
 from qteach.queues.laws import exponential_wait
 from qteach.queues.result import QueueResult, measure
+from qteach.solving import solver
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -44,6 +45,7 @@ class BulkService:
             max_batch=checks.whole("max_batch", self.max_batch, least=1),
         )
 
+    @solver
     def solve(self) -> BulkResult:
         """The exact steady state. ``L`` and ``pmf`` count the whole batch in service."""
         lam, mu, b = self.arrival_rate, self.service_rate, self.max_batch

@@ -12,6 +12,7 @@ from qteach.queues.gms import MAX_SERVERS, GMs, nobody_waits
 from qteach.queues.mg1 import MG1
 from qteach.queues.mms import MMs
 from qteach.queues.result import QueueResult
+from qteach.solving import solver
 
 APPROXIMATIONS = {
     "kingman": "Kingman's heavy-traffic approximation",
@@ -46,6 +47,7 @@ class GGs:
             servers=checks.server_count("servers", self.servers),
         )
 
+    @solver
     def solve(self, *, method: str = "auto") -> QueueResult:
         """The steady state. With v = (c_a² + c_s²) / 2, the methods give these mean waits.
 

@@ -13,6 +13,7 @@ from qteach.errors import ModelError
 from qteach.queues.laws import exponential_wait
 from qteach.queues.result import QueueResult, mean_gap, measure
 from qteach.queues.survivors import one_fewer, time_with_survivors
+from qteach.solving import solver
 
 MAX_SERVERS = 2000
 
@@ -50,6 +51,7 @@ class GMs:
             servers=checks.server_count("servers", self.servers),
         )
 
+    @solver
     def solve(self) -> GMsResult:
         """The exact steady state. The result also has ``sigma``, which is NaN with infinitely many servers."""
         T, mu = self.interarrival, self.service_rate

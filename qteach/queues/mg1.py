@@ -10,6 +10,7 @@ from qteach.queues.embedded import left_behind, on_demand
 from qteach.queues.laws import exponential_wait
 from qteach.queues.mg1_waits import fifo_tails
 from qteach.queues.result import Pmf, QueueResult, mean_gap
+from qteach.solving import solver
 
 DISCIPLINES = ("fifo", "lifo", "siro", "ps", "lifo-preemptive")
 
@@ -46,6 +47,7 @@ class MG1:
             discipline=checks.one_of("discipline", self.discipline, DISCIPLINES),
         )
 
+    @solver
     def solve(self) -> QueueResult:
         """The exact steady state."""
         lam, service = self.arrival_rate, self.service
@@ -124,6 +126,7 @@ class FirstServiceMG1:
             first_service=as_distribution("first_service", self.first_service),
         )
 
+    @solver
     def solve(self) -> QueueResult:
         """The exact steady state."""
         lam, usual, first = self.arrival_rate, self.service, self.first_service

@@ -12,6 +12,7 @@ from qteach.queues.erlang import erlang_b
 from qteach.queues.laws import balance, erlang_mixture_wait, exponential_wait, listed
 from qteach.queues.poisson import poisson_pmf
 from qteach.queues.result import QueueResult, mean_gap
+from qteach.solving import solver
 
 MAX_CAPACITY = 10_000_000
 
@@ -42,6 +43,7 @@ class MM1:
             capacity=checks.room(self.capacity),
         )
 
+    @solver
     def solve(self) -> QueueResult:
         """The exact steady state."""
         return MMs(self.arrival_rate, self.service_rate, 1, self.capacity).solve()
@@ -75,6 +77,7 @@ class MMs:
             capacity=checks.room(self.capacity, servers),
         )
 
+    @solver
     def solve(self) -> QueueResult:
         """The exact steady state."""
         if self.servers == math.inf:

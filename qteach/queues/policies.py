@@ -18,6 +18,7 @@ from qteach.queues.embedded import left_behind, on_demand
 from qteach.queues.mg1 import pollaczek_khinchine
 from qteach.queues.poisson import poisson_tail
 from qteach.queues.result import QueueResult, measure
+from qteach.solving import solver
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -57,6 +58,7 @@ class NPolicyMG1:
             threshold=checks.whole("threshold", self.threshold, least=1),
         )
 
+    @solver
     def solve(self) -> PolicyResult:
         """The exact steady state."""
         lam, N = self.arrival_rate, self.threshold
@@ -109,6 +111,7 @@ class TPolicyMG1:
             absence=checks.positive("absence", self.absence),
         )
 
+    @solver
     def solve(self) -> PolicyResult:
         """The exact steady state. An idle period runs through every absence until the server finds someone."""
         lam, T = self.arrival_rate, self.absence

@@ -14,6 +14,7 @@ from qteach.errors import ModelError
 from qteach.queues.durations import residual_work
 from qteach.queues.result import QueueResult
 from qteach.results import Result
+from qteach.solving import solver
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class PriorityMG1:
         if not any(self.arrival_rates):
             raise ModelError("arrival_rates must give at least one class a rate above 0.")
 
+    @solver
     def solve(self) -> QueueResult:
         """The exact steady state of all customers together, with each class in ``classes``."""
         streams = list(zip(self.arrival_rates, self.services, strict=True))

@@ -12,6 +12,7 @@ from qteach.errors import ModelError
 from qteach.queues.laws import balance, erlang_mixture_wait, listed
 from qteach.queues.result import QueueResult, mean_gap, measure
 from qteach.queues.survivors import one_fewer, time_with_survivors
+from qteach.solving import solver
 
 MAX_MACHINES = 10_000_000
 MAX_MACHINES_GENERAL = 2000
@@ -55,6 +56,7 @@ class MachineRepair:
             repairers=checks.server_count("repairers", self.repairers),
         )
 
+    @solver
     def solve(self) -> RepairResult:
         """The exact steady state."""
         m, lam, mean = self.machines, self.failure_rate, self.repair.mean
