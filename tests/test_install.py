@@ -63,7 +63,7 @@ def test_the_reader_and_the_instructor_can_work(form, tmp_path):
     }
     get = build_opener(ProxyHandler({})).open
     with reading([qteach], "--only", "07-mm1", cwd=home, env=env) as (address, said):
-        assert "Running the pages: 100%" in said
+        assert "Running the pages" in said
         assert "WARNING" not in said
         assert b"The night pharmacy" in get(f"{address}2-markovian-queues/07-mm1.html").read()
     with reading([qteach], "--only", "07-mm1", cwd=home, env=env) as (address, said):

@@ -7,8 +7,8 @@ from itertools import islice
 from pathlib import Path
 
 from nbgrader.api import Gradebook
-from tqdm import tqdm
 
+from qteach.bars import progress_bar
 from qteach.course.caches import cached_files
 from qteach.course.executor import Outcome, execute
 from qteach.course.feedback import feedback_page
@@ -64,7 +64,7 @@ def grade_class(
         if pending:
             say(isolation_notice())
             with closing(_grade_all(paper, pending, jobs)) as results:
-                for graded in tqdm(results, total=len(pending), desc="Marking", unit=" notebooks", disable=None):
+                for graded in progress_bar(results, total=len(pending), desc="Marking", unit=" notebooks"):
                     save(paper, gradebook, graded)
 
         summary = Summary(paper, marked_now=len(pending))

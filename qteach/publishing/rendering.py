@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from tqdm import tqdm
 
+from qteach.bars import progress_bar
 from qteach.errors import UserError
 from qteach.results import Result
 
@@ -56,7 +56,7 @@ def _render(book: Path, target: Path, builder: str, partial: bool) -> list[str]:
 def setup(app: Any) -> dict[str, Any]:
     """The Sphinx extension, which ``book/_config.yml`` names."""
     # Sphinx's own output is being collected, so the bar goes to the real terminal.
-    bar = tqdm(desc="Rendering the book", unit="step", file=sys.__stderr__)
+    bar = progress_bar(desc="Rendering the book", unit="step", file=sys.__stderr__)
     app.connect("env-before-read-docs", lambda app, env, names: bar.reset(total=2 * len(names)))
     app.connect("doctree-read", lambda *_: bar.update() and None)
     app.connect("doctree-resolved", lambda *_: bar.update() and None)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import nbformat
 import yaml
-from tqdm import tqdm
 
 from qteach import locations
+from qteach.bars import progress_bar
 from qteach.errors import UserError
 from qteach.publishing import pages, store
 from qteach.simulation import compiling
@@ -35,7 +35,7 @@ def stage(folder: Path, output: str, only: Sequence[str] = ()) -> list[str]:
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_KERNELS))
     try:
         runs = {pool.submit(pages.run_page, p, output): p for p in sorted(book.rglob("*.md")) if pages.is_notebook(p)}
-        for run in tqdm(as_completed(runs), "Running the pages", total=len(runs), unit="page"):
+        for run in progress_bar(as_completed(runs), desc="Running the pages", total=len(runs), unit="page"):
             notebook, said = run.result()
             warnings += said
             runs[run].with_suffix(".ipynb").write_text(nbformat.v4.writes(notebook), encoding="utf-8")
