@@ -171,3 +171,10 @@ def test_a_long_row_of_states_stands_on_end_on_a_phone(page, tmp_path):
     x, y = np.transpose([middle(node) for node in root.locator(".qt-node circle").all()])
     assert np.ptp(x) < 1
     assert (np.diff(y) > 60).all()
+
+
+def test_the_last_panel_fills_its_row(page, tmp_path):
+    root = show(page, tmp_path, qt.Chart.panels([qt.Chart().line([0, 1], [0, k]) for k in (1, 2, 3)]))
+    first, second, third = (each.bounding_box() for each in root.locator(".qt-plot > svg").all())
+    assert third["x"] == first["x"]
+    assert third["x"] + third["width"] == pytest.approx(second["x"] + second["width"], abs=2)

@@ -75,7 +75,8 @@ class Chain(Subject):
 
     def panel(self, records: list[Data], timing: Timing, first: int) -> Data:
         states = [self.chain.states[i] for i in self.shown]
-        diagram = state_diagram(self.chain, states=states, positions=self.wishes.positions)
+        # Played backwards the token runs against the arrows, and at other rates than theirs.
+        diagram = state_diagram(self.chain, states=states, positions=self.wishes.positions, labels=not timing.backward)
         left, bottom, right, top = diagram["box"]
         plans = {
             name: {"width": width, "height": round(min(300, (top - bottom) * min(130, width / (right - left))))}

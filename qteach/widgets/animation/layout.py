@@ -121,7 +121,9 @@ def _layers(floor: Floor) -> list[list[int]]:
     onward = [[j for j in range(count) if (i, j) in floor.links and j != i] for i in range(count)]
     entries = [j for j in range(count) if (OUTSIDE, j) in floor.links]
     level: dict[int, int] = {}
-    for root in [*entries, *range(count)]:
+    # A closed network starts from a hub, if it has one, so that all the ways back can share one track.
+    hubs = [i for i in range(count) if len(onward[i]) == count - 1 > 2]
+    for root in [*entries, *hubs, *range(count)]:
         reached = [] if root in level else [root]
         level.setdefault(root, 0)
         for i in reached:

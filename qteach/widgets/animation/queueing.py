@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qteach.errors import ModelError, UnstableError
+from qteach.errors import ModelError
 from qteach.simulation import events
 from qteach.simulation.trace import Trace, trace
 from qteach.simulation.translation import describe
@@ -18,6 +18,7 @@ from qteach.widgets.animation.layout import NARROW, WIDE, arrange
 from qteach.widgets.animation.paths import Data, Path, Timing, short
 from qteach.widgets.animation.stays import changes
 from qteach.widgets.animation.subject import Run, Subject, Wishes, line
+from qteach.widgets.animation.theory import UNSTABLE, steady_state
 
 TITLES = {
     "number": ("Number present", "Average number so far"),
@@ -26,7 +27,6 @@ TITLES = {
     "workload": ("Work left to do", "Average work so far"),
     "cumulative": ("Arrivals and departures so far", "Area between them ÷ time"),
 }
-UNSTABLE = "no steady state"
 
 
 class Queueing(Subject):
@@ -117,12 +117,7 @@ class Queueing(Subject):
 
     @cached_property
     def _result(self) -> Any:
-        try:
-            return self.model.solve() if hasattr(self.model, "solve") else None
-        except UnstableError:
-            return UNSTABLE
-        except ModelError:
-            return None
+        return steady_state(self.model)
 
     def take(self, run: Run, timing: Timing) -> tuple[Data, list[Data]]:
         log = run.log.events

@@ -22,6 +22,7 @@ from qteach.widgets.animation.subject import verdict
 SCENES = {"stations": StationScene, "chain": ChainScene, "points": PointScene}
 CHARTS, HEADING, KEY_ROW = 190, 20, 19  # heights in pixels
 FRAMES_PER_SECOND = 20
+FAR_ABOVE = 2  # a mean this many times the highest point of the path would flatten it, and is left out of view
 GIF_DPI = 120
 FONT = 9
 
@@ -109,11 +110,12 @@ class Picture:
     def _scale_path(self) -> None:
         names, growing = self.film["path"]["names"], self.film["path"]["growing"]
         highest = [self._points(line, self.span)[:, 1].max() for line in self.take["lines"]]
+        seen = max(highest)
         for line, drawn in zip(self.film["lines"], self.take["lines"], strict=True):
             if line["exact"] is not None and not drawn["under"]:
                 ends = [0, line["exact"] * self.span] if growing else [line["exact"]] * 2
                 self.path.plot([0, self.span], ends, color=tint(line["color"]), lw=1, ls="--")
-                highest.append(ends[1])
+                highest.append(ends[1] if ends[1] <= FAR_ABOVE * seen else 0)
         self.path.set(xlim=(0, self.span), ylim=(-0.4, len(names) - 0.6) if names else (0, 1.08 * max(highest) or 1))
         if names:
             every = math.ceil(len(names) / 8)

@@ -89,7 +89,9 @@ function makeHost(root, ask, closers) {
     onVisible(f) {
       let inView = false;
       const tell = () => f(inView && !document.hidden);
-      observe(new IntersectionObserver((entries) => tell((inView = entries.at(-1).isIntersecting))), root);
+      // A widget that only peeps in at the bottom is not being watched yet.
+      const margins = { rootMargin: "0px 0px -120px 0px" };
+      observe(new IntersectionObserver((entries) => tell((inView = entries.at(-1).isIntersecting)), margins), root);
       listen(document, "visibilitychange", tell);
     },
     onTheme(f) {

@@ -6,7 +6,8 @@ const ROOMY = 62; // pixels between neighbours, below which labels start to coll
 // How diagram units become pixels. A long row of states is stood on end if that is the only way to make room.
 function fit([left, bottom, right, top], width, tallest, mayTurn) {
   const [across, down] = [right - left, top - bottom];
-  const turned = mayTurn && width / across < ROOMY && across > 1.3 * down;
+  const roomy = down > 1.6 && across < 5 ? ROOMY + 24 : ROOMY; // slanting arrows need more room than a row of them
+  const turned = mayTurn && width / across < roomy && across > 1.3 * down;
   const [w, h] = turned ? [down, across] : [across, down];
   const unit = Math.min((width - 8) / w, clamp(tallest / h, ROOMY + 14, 150));
   const margin = (width - w * unit) / 2;

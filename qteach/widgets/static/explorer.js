@@ -47,7 +47,10 @@ function drawFrame(figure, { panels, columns, warning }, room) {
   const stacked = panels.length > abreast;
   const height = Math.round(stacked ? clamp(0.3 * width, 150, 180) : clamp(0.44 * width, 210, 300));
   figure.style.gridTemplateColumns = `repeat(${abreast}, minmax(0, 1fr))`;
-  figure.replaceChildren(...panels.map((panel) => drawPanel(panel, width, height, warning)));
+  const spare = (abreast - (panels.length % abreast)) % abreast; // cells of the last row, which its last panel fills
+  const widthOf = (k) => width + (k === panels.length - 1 ? spare * (width + GUTTER) : 0);
+  figure.replaceChildren(...panels.map((panel, k) => drawPanel(panel, widthOf(k), height, warning)));
+  figure.lastChild.style.gridColumn = `span ${spare + 1}`;
 }
 
 // What a screen reader says after a control has moved.

@@ -119,6 +119,7 @@ export function draw(root, { id, level, title, variants }) {
   function next() {
     index = (index + 1) % variants.length;
     show();
+    question.firstChild.scrollIntoView({ block: "nearest" }); // on a phone, the numbers may be a screen above the button
   }
   const another = variants.length > 1 && html("button", { type: "button", onclick: next }, "New numbers");
   root.dataset.problem = id;

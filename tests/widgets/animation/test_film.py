@@ -171,6 +171,33 @@ def test_theory_is_named_for_what_it_is():
     assert film_of(qt.MMs(1, 1, 2), show="cumulative")["lines"][0]["exact"] == pytest.approx(4 / 3)
 
 
+@pytest.mark.parametrize("arrivals", [1.2, qt.Exponential(rate=1.2)])
+@pytest.mark.parametrize("rule", ["random", "shortest"])
+def test_parallel_stations_have_an_exact_line_where_a_solver_applies(rule, arrivals):
+    model = qt.Dispatch(arrivals, [qt.Station(qt.Exponential(rate=1), name=name) for name in "AB"], rule)
+    simulated = qt.simulate(model, 300_000, seed=1).L
+    assert film_of(model)["lines"][0]["exact"] == pytest.approx(simulated.value, abs=simulated.high - simulated.low)
+
+
+def test_other_parallel_stations_have_no_line():
+    quick, slow = qt.Station(qt.Exponential(rate=2)), qt.Station(qt.Exponential(rate=1))
+    models = [
+        qt.Dispatch(1.2, [slow, slow], "cyclic"),
+        qt.Dispatch(qt.Deterministic(1), [slow, slow], "random"),
+        qt.Dispatch(1.2, [slow, quick], "shortest"),
+        qt.Dispatch(1.2, [slow] * 3, "shortest"),
+        qt.Dispatch(1.2, [qt.Station(slow.service, speeds=[1, 2])] * 2, "shortest"),
+    ]
+    assert [film_of(model)["lines"][0]["exact"] for model in models] == [None] * 5
+    assert film_of(qt.Dispatch(2.5, [slow, quick], "random"))["lines"][0]["theory"] == "no steady state"
+
+
+def test_a_chain_played_backwards_does_not_show_the_forward_rates():
+    forward, backward = (panel["diagram"]["arrows"] for panel in film_of(weather(), direction="both")["panels"])
+    assert all(arrow["label"] for arrow in forward)
+    assert not any(arrow["label"] for arrow in backward)
+
+
 def test_a_growing_network_becomes_a_time_lapse_that_fits_the_page():
     animation = qt.animate(rybko_stolyar(), initial=[50, 0, 0, 0], until=4000, show="classes", paths=1)
     film = animation._film

@@ -54,3 +54,10 @@ def test_a_line_reads_left_to_right_and_wraps_on_a_phone():
     assert len({y for _, y in wide}) == 1
     assert narrow == sorted(narrow, key=lambda seat: seat[::-1])
     assert len({y for _, y in narrow}) == 2
+
+
+def test_a_closed_network_starts_from_its_hub():
+    links = dict.fromkeys([link for spoke in (0, 1, 2) for link in ((3, spoke), (spoke, 3))], "")
+    *spokes, hub = (each["seats"][0] for each in arrange(Floor((Stop("", 1, None),) * 4, links), WIDE)["stations"])
+    assert len({x for x, _ in spokes}) == 1
+    assert hub[0] < spokes[0][0]

@@ -1,5 +1,7 @@
 """The player, in Chromium."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -220,3 +222,19 @@ def test_a_film_with_no_long_run_plays_to_its_end_and_again(page, tmp_path):
     root.get_by_role("combobox", name="Speed").select_option(label="0.25×")
     button(root, "Replay").click()
     assert clock(root) < 3
+
+
+def test_a_mean_far_above_the_path_does_not_flatten_it(calm, tmp_path):
+    root = show(calm, tmp_path, qt.animate(qt.MM1(0.99, 1), **BRIEF))
+    chart = root.locator(".qa-chart").first
+    assert chart.locator(".qa-path:not(.qa-lower)").bounding_box()["height"] > 30
+    expect(root.locator(".qa-readout")).to_contain_text("exact: 99.0")
+
+
+def test_every_state_is_named_under_its_bar_on_a_phone(calm, tmp_path):
+    names = ["ready", "flying", "refuelling", "workshop"]
+    chain = qt.CTMC.from_rates(dict.fromkeys(zip(names, [*names[1:], names[0]], strict=True), 1))
+    chart = show(calm, tmp_path, qt.animate(chain, **BRIEF), width=360).locator(".qa-chart").last
+    boxes = [chart.get_by_text(name).bounding_box() for name in names]
+    for one, other in pairwise(boxes):
+        assert one["x"] + one["width"] < other["x"] or abs(one["y"] - other["y"]) > 12

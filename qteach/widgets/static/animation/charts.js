@@ -3,6 +3,7 @@ import { clamp, html, textWidth } from "../base.js";
 import { SHORT, figure, node, polyline, put, roundStep, upTo, valueAt } from "./drawing.js";
 
 const HEIGHT = 158;
+const FAR_ABOVE = 2;
 const [LEFT, RIGHT, TOP, BOTTOM] = [42, 18, 8, 38];
 
 function roundTicks(low, high, count, least = 0) {
@@ -25,7 +26,7 @@ class Axes {
     const inner = node(picture, "g", { transform: `translate(${left} ${TOP})` });
     this.ticks = { x: node(inner, "g"), y: node(inner, "g") };
     node(inner, "path", { class: "qa-axis", d: `M0 ${this.height + 0.5}H${this.width}` });
-    node(inner, "text", { class: "qa-tick", x: this.width / 2, y: this.height + 33, "text-anchor": "middle" }, xLabel);
+    this.name = node(inner, "text", { class: "qa-tick", x: this.width / 2, y: this.height + 33, "text-anchor": "middle" }, xLabel);
     const [w, h] = [this.width + 5, this.height + 10];
     this.plot = node(inner, "svg", { y: -5, width: w, height: h, viewBox: `0 -5 ${w} ${h}`, class: "qa-plot" });
   }
@@ -44,6 +45,12 @@ class Axes {
       put(group.children[k], { transform: `translate(${shift})` });
       put(group.children[k].lastChild, { text });
     });
+  }
+
+  // Every other tick's text drops to a second row, in the place of the axis's name.
+  stagger() {
+    this.name.remove();
+    this.ticks.x.querySelectorAll("g:nth-child(even) > text").forEach((text) => put(text, { y: 31 }));
   }
 
   scaleY(low, high) {
@@ -76,7 +83,9 @@ export class PathChart {
       const parts = { shade: make("area"), exact: make("exact"), lower: make("path qa-lower"), path: make("path") };
       return { ...parts, head: node(group, "circle", { class: "qa-head", r: 3.5 }) };
     });
-    this.highest = largest([...take.lines.flatMap((line) => line.near.y), ...film.lines.map((line) => line.exact ?? 0)]) || 1;
+    // A mean far above all that we watch would flatten the path, so it comes into view only with the long run.
+    const seen = largest(take.lines.flatMap((line) => line.near.y));
+    this.highest = largest([seen, ...film.lines.map(({ exact }) => (exact <= FAR_ABOVE * seen ? exact : 0))]) || 1;
     const starts = Array.from({ length: 41 }, (_, k) => ((film.watch - film.window) * k) / 40);
     const reach = (t) => largest(take.lines.map(({ near }) => near.y[upTo(near.t, t) - 1]));
     if (film.path.growing && film.watch) this.rise = largest(starts.map((from) => reach(from + film.window) - this.floor(from))) + 1;
@@ -179,14 +188,17 @@ export class AverageChart {
 // The share of time spent so far in each state of a chain, against its stationary distribution.
 export class ShareChart {
   constructor(parent, width, film, take) {
+    const { names } = film.path;
+    const room = (width - LEFT - RIGHT) / names.length;
+    const needed = Math.ceil((largest(names.map((name) => textWidth(name, 12))) + 6) / room);
+    // Words that are left out cannot be guessed as numbers can, so they take two rows where that is enough.
+    const staggered = needed === 2 && names.some((name) => /\p{L}{2}/u.test(name));
     const axes = new Axes(parent, width, film.estimate.title, "state");
     Object.assign(this, { film, take, axes });
-    const { names } = film.path;
     const top = Math.min(1, 1.5 * largest(film.lines.flatMap((line, k) => [...(line.shares ?? []), ...take.lines[k].shares.map((s) => s.at(-1))])));
     this.y = axes.scaleY(0, top);
-    const room = axes.width / names.length;
-    const every = Math.ceil((largest(names.map((name) => textWidth(name, 12))) + 6) / room);
-    axes.mark("x", names.map((name, i) => [room * (i + 0.5), name]).filter((_, i) => i % every === 0));
+    axes.mark("x", names.map((name, i) => [room * (i + 0.5), name]).filter((_, i) => staggered || i % needed === 0));
+    if (staggered) axes.stagger();
     axes.mark("y", roundTicks(0, top, 5).map((tick) => [this.y(tick), tickText(tick)]));
     const each = Math.min(44, (0.74 * room) / film.lines.length);
     this.bars = film.lines.map(({ color, shares }, k) => {
