@@ -1,5 +1,5 @@
 // Typeset the formulas a batch at a time, from the top, so that a long page answers the reader in the meantime.
-document.addEventListener("DOMContentLoaded", () => {
+function typesetInBatches() {
   const BATCH = 100;
   const formulas = [...document.querySelectorAll(".math:not(.qt-widget *)")];
   const pause = () => new Promise((done) => setTimeout(done, 20));
@@ -9,4 +9,36 @@ document.addEventListener("DOMContentLoaded", () => {
       await MathJax.typesetPromise(formulas.slice(first, first + BATCH));
     }
   });
+}
+
+// A browser may break a line after any formula, which would leave its comma or full stop alone on the next.
+function keepPunctuationWithFormulas() {
+  for (const formula of document.querySelectorAll("span.math:not(.qt-widget *)")) {
+    const marks = formula.nextSibling?.data?.match(/^[.,;:?!)]+/)?.[0];
+    if (!marks) continue;
+    formula.nextSibling.deleteData(0, marks.length);
+    const pair = Object.assign(document.createElement("span"), { className: "qt-unbroken" });
+    formula.replaceWith(pair);
+    pair.append(formula, marks);
+  }
+}
+
+// On a phone the page's contents are a drawer, which would stay over the section that was chosen from it.
+function closeContentsOnChoice() {
+  const drawer = document.getElementById("pst-secondary-sidebar-modal");
+  drawer?.addEventListener("click", ({ target }) => target.closest("a") && drawer.close());
+}
+
+// Someone who searches for a phrase wants a chapter, but Sphinx puts first any function named like one of its words.
+function putChaptersFirst() {
+  const query = new URLSearchParams(location.search).get("q") ?? "";
+  if (!window.Scorer || !query.trim().includes(" ")) return;
+  Scorer.score = ([page, , , , score]) => (page === "manual/reference" ? score - 100 : score);
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  putChaptersFirst();
+  closeContentsOnChoice();
+  keepPunctuationWithFormulas();
+  typesetInBatches();
 });

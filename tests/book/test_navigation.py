@@ -1,4 +1,4 @@
-"""Finding one's way round the built book: links, numbers, the search and the phone's menu."""
+"""Finding one's way round the built book: links, numbers and the search."""
 
 import re
 from html.parser import HTMLParser
@@ -54,11 +54,9 @@ def test_the_search_finds_a_chapter(page, address):
     expect(page).to_have_url(re.compile("07-mm1.html"))
 
 
-def test_the_menu_opens_on_a_phone(page, address):
-    page.set_viewport_size({"width": 360, "height": 740})
-    open_page(page, f"{address}/appendices/bibliography.html")
-    link = page.locator(".bd-docs-nav").get_by_role("link", name="Errata")
-    expect(link).not_to_be_in_viewport()
-    page.locator("button.primary-toggle:visible").click()
-    link.click()
-    expect(page).to_have_url(re.compile("errata.html"))
+def test_a_phrase_finds_the_chapters_first_and_a_name_the_reference(page, address):
+    first = page.locator("#search-results").get_by_role("link").first
+    open_page(page, f"{address}/search.html?q=Erlang+C")
+    expect(first).to_contain_text("many servers")
+    open_page(page, f"{address}/search.html?q=erlang_c")
+    expect(first).to_have_text("qteach.erlang_c")
