@@ -153,6 +153,12 @@ def test_a_state_may_come_from_np_where():
 )
 @pytest.mark.filterwarnings("error")
 def test_a_moment_of_huge_order_is_answered_at_once(law):
-    assert law.moment(10_000) == math.inf
-    with pytest.raises(qt.ModelError, match="up to order 10,000"):
-        law.moment(1e30)
+    assert law.moment(10_000) == law.moment(1e30) == math.inf
+
+
+def test_high_moments_of_short_times_are_finite():
+    assert qt.Uniform(0, 1).moment(1e30) == pytest.approx(1e-30, rel=1e-12, abs=0)
+    assert qt.Empirical([0.5, 1]).moment(1e30) == 0.5
+    exact = math.factorial(200) / 50**200
+    assert qt.Exponential(rate=50).moment(200) == pytest.approx(exact, rel=1e-9)
+    assert qt.HyperExponential([0.25, 0.75], [1 / 50, 1 / 500]).moment(200) == pytest.approx(exact / 4, rel=1e-9)

@@ -14,7 +14,7 @@ from qteach.errors import ModelError
 Floats: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = NDArray[Any]  # real or complex
 
-HIGHEST_ORDER = 10_000  # of a moment, which takes a step for each order
+HIGH_ORDER = 170  # above this k! overflows, and a moment is not worth working out term by term
 
 
 class Distribution(ABC):
@@ -36,8 +36,6 @@ class Distribution(ABC):
     def moment(self, k: int) -> float:
         """E[X^k], which is infinite when the tail is too heavy."""
         k = checks.whole("k", k)
-        if k > HIGHEST_ORDER:
-            raise ModelError(f"Moments are computed up to order {HIGHEST_ORDER:,}, not {k:g}. Give a smaller k.")
         try:
             return float(self._moment(k)) if k > 1 else (1.0, self.mean)[k]
         except OverflowError:

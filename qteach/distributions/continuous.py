@@ -10,7 +10,7 @@ from scipy import special
 
 from qteach import checks
 from qteach.distributions.averaging import Integrated
-from qteach.distributions.base import Floats, Numbers
+from qteach.distributions.base import HIGH_ORDER, Floats, Numbers
 from qteach.errors import ModelError
 
 
@@ -38,6 +38,8 @@ class Uniform(Integrated):
         return self.high - self.low
 
     def _moment(self, k: int) -> float:
+        if k > HIGH_ORDER:
+            return (self.high ** (k + 1) - self.low ** (k + 1)) / ((k + 1) * self._width)
         return sum(self.low**j * self.high ** (k - j) for j in range(k + 1)) / (k + 1)
 
     def _sf(self, t: Floats) -> ArrayLike:

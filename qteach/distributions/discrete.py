@@ -29,7 +29,7 @@ class Discrete(Averaged):
 
     def _moment(self, k: int) -> float:
         with np.errstate(over="ignore"):
-            return float(self._weights @ self._times**k)
+            return float(self._weights @ self._times ** float(k))
 
     def _sum_above(self, terms: Floats, t: Floats) -> Floats:
         return np.append(terms[::-1].cumsum()[::-1], 0.0)[np.searchsorted(self._times, t, side="right")]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qteach import checks
-from qteach.distributions.base import Distribution, Floats, Numbers, real_numbers
+from qteach.distributions.base import HIGH_ORDER, Distribution, Floats, Numbers, real_numbers
 from qteach.errors import ModelError
 
 
@@ -24,6 +24,8 @@ class _GammaFamily(Distribution):
     _scale: float
 
     def _moment(self, k: int) -> float:
+        if k > HIGH_ORDER:
+            return math.exp(math.lgamma(self._shape + k) - math.lgamma(self._shape) + k * math.log(self._scale))
         return math.prod((self._shape + j) * self._scale for j in range(k))
 
     def _sf(self, t: Floats) -> ArrayLike:
@@ -149,6 +151,8 @@ class HyperExponential(Distribution):
         return list(zip(self.probs, self.means, strict=True))
 
     def _moment(self, k: int) -> float:
+        if k > HIGH_ORDER:
+            return sum(p * Exponential(mean=m).moment(k) for p, m in self._branches())
         return math.factorial(k) * sum(p * m**k for p, m in self._branches())
 
     def _sf(self, t: Floats) -> ArrayLike:
