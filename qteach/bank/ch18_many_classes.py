@@ -288,7 +288,7 @@ def uplink(speed: float, messages: int, surveys: float, size: int, length: int) 
     chapter=18,
     difficulty=3,
     given={
-        "sightings": between(4, 10),
+        "alerts": between(4, 10),
         "fit": between(1, 3, step=0.25),
         "again": between(20, 50, step=5),
         "exposure": between(10, 30, step=5),
@@ -296,27 +296,27 @@ def uplink(speed: float, messages: int, surveys: float, size: int, length: int) 
         "batch": between(8, 20),
         "target": between(25, 60, step=5),
     },
-    where=lambda sightings, fit, again, exposure, archive, batch, target: (
-        0.45 <= (sightings * fit / (1 - again / 100) + archive * batch) / 60 <= 0.85
+    where=lambda alerts, fit, again, exposure, archive, batch, target: (
+        0.45 <= (alerts * fit / (1 - again / 100) + archive * batch) / 60 <= 0.85
         and 2.5 * fit <= target * (1 - again / 100) - exposure * again / 100 <= 15 * fit
-        and sightings * fit / (1 - again / 100) <= 30
+        and alerts * fit / (1 - again / 100) <= 30
     ),
     statement="""
-        Sightings of asteroids reach an observatory as a Poisson process at <<sightings>> an hour. An orbit is fitted
+        Alerts about new asteroids reach an observatory as a Poisson process at <<alerts>> an hour. An orbit is fitted
         to each on one processor-sharing computer, and a fit needs <<fit>> minutes of its full power on average. After
         any fit, with probability <<again>>%, a further image is needed. That takes exactly <<exposure>> minutes, at one
-        of so many telescopes that nobody waits, and is followed by another fit. Otherwise the sighting is closed. The
+        of so many telescopes that nobody waits, and is followed by another fit. Otherwise the alert is closed. The
         computer also runs archive jobs, which come as a Poisson process at <<archive>> an hour and need <<batch>>
         minutes each on average.
     """,
     parts=[
         Number(
             "W",
-            "What is the mean time from a sighting's arrival until it is closed?",
+            "What is the mean time from an alert's arrival until it is closed?",
             unit="minutes",
             points=2,
             slips={
-                "That is the mean over sightings and archive jobs together.": lambda r: r.W,
+                "That is the mean over alerts and archive jobs together.": lambda r: r.W,
                 "That takes an image for every fit. The last fit is not followed by one.": lambda W, exposure: (
                     W + exposure
                 ),
@@ -338,17 +338,17 @@ def uplink(speed: float, messages: int, surveys: float, size: int, length: int) 
                     lambda own, batch, work, target: 60 * (1 - work / target - own) / batch
                 ),
             },
-            check=lambda sightings, fit, p, exposure, batch, target: _archive_rate(
-                sightings, fit, p, exposure, batch, target
+            check=lambda alerts, fit, p, exposure, batch, target: _archive_rate(
+                alerts, fit, p, exposure, batch, target
             ),
             plausible=(0.2, 7),
         ),
     ],
-    hint="Both stations are symmetric. How many fits does a sighting need on average, and how many images?",
+    hint="Both stations are symmetric. How many fits does an alert need on average, and how many images?",
     solution=r"""
-        A sighting needs $1/(1 - <<p>>) = <<1 / (1 - p)>>$ fits on average, and one image fewer. That is <<work>>
-        minutes of computing and <<imaging>> minutes at the telescopes. Sightings put a load of <<own>> on the computer,
-        and archive jobs bring it to $\rho = <<r.stations[0].utilization>>$. Both stations are symmetric, so
+        An alert needs $1/(1 - <<p>>) = <<1 / (1 - p)>>$ fits on average, and one image fewer. That is <<work>> minutes
+        of computing and <<imaging>> minutes at the telescopes. Alerts put a load of <<own>> on the computer, and
+        archive jobs bring it to $\rho = <<r.stations[0].utilization>>$. Both stations are symmetric, so
 
         $$W = \frac{<<work>>}{1 - \rho} + <<imaging>> = <<W>> \text{ minutes}.$$
 
@@ -356,30 +356,28 @@ def uplink(speed: float, messages: int, surveys: float, size: int, length: int) 
         <<1 - spare - own>> for the archive jobs, which at <<batch>> minutes each is <<most>> jobs an hour.
     """,
 )
-def telescope(
-    sightings: int, fit: float, again: int, exposure: int, archive: float, batch: int, target: int
-) -> Working:
+def telescope(alerts: int, fit: float, again: int, exposure: int, archive: float, batch: int, target: int) -> Working:
     p = again / 100
     stations = [qt.Station(discipline="ps"), qt.Station(servers=math.inf)]
     classes = [
-        qt.JobClass(0, qt.Exponential(mean=fit), arrivals=sightings / 60),
+        qt.JobClass(0, qt.Exponential(mean=fit), arrivals=alerts / 60),
         qt.JobClass(1, qt.Deterministic(exposure)),
         qt.JobClass(0, qt.Exponential(mean=batch), arrivals=archive / 60),
     ]
     r = qt.MulticlassNetwork(stations, classes, np.array([[0, p, 0], [1, 0, 0], [0, 0, 0]])).solve()
     W = r.chains[0].W
     work, imaging = fit / (1 - p), exposure * p / (1 - p)
-    own, spare = sightings * work / 60, work / (target - imaging)
+    own, spare = alerts * work / 60, work / (target - imaging)
     most = 60 * (1 - spare - own) / batch
     return locals()
 
 
-def _archive_rate(sightings: float, fit: float, p: float, exposure: float, batch: float, target: float) -> float:
-    """Bisect on the archive rate, with a sighting's time by a first-step argument: W = stay + p (exposure + W)."""
+def _archive_rate(alerts: float, fit: float, p: float, exposure: float, batch: float, target: float) -> float:
+    """Bisect on the archive rate, with the alert's time from a first-step argument: W = stay + p (exposure + W)."""
     low, high = 0.0, 60 / batch
     for _ in range(50):
         rate = (low + high) / 2
-        rho = (sightings / (1 - p) * fit + rate * batch) / 60
+        rho = (alerts / (1 - p) * fit + rate * batch) / 60
         quick = rho < 1 and fit / (1 - rho) + p * (exposure + target) < target
         low, high = (rate, high) if quick else (low, rate)
     return low

@@ -11,7 +11,7 @@ COUNT = 6
 
 
 def _last_list(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> str | None:
-    """Joining the lists would be kinder, but a command must make the same assignment in every release."""
+    """Joining the lists would be kinder, but it would change the problems that an existing script sets."""
     if len(set(lists)) > 1:
         flag = option.opts[0]
         click.echo(f"WARNING: only the last {flag} counts. To use them all, write {flag} {','.join(lists)}", err=True)
