@@ -169,9 +169,9 @@ def cellos(p1: float, p2: float) -> Working:
     hint="A mean stay is one over the probability of leaving.",
     solution=r"""
         The link fades with probability $f = 1/<<clear>>$ and recovers with probability $r = 1/<<faded>>$. It is clear a
-        fraction $e = r/(f + r) = <<through>>$ of the time.
+        fraction $\eta = r/(f + r) = <<through>>$ of the time.
 
-        Starting from a fade, $u(0) = 0$, and each second multiplies the distance from $e$ by
+        Starting from a fade, $u(0) = 0$, and each second multiplies the distance from $\eta$ by
         $1 - f - r = <<1 - f - r>>$:
 
         $$u(<<later>>) = <<through>>\,(1 - <<1 - f - r>>^{<<later>>}) = <<retry>>.$$
