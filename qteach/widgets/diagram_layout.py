@@ -16,6 +16,7 @@ Curve = NDArray[np.complex128]
 ALONG = np.linspace(0, 1, 21)  # a curve is drawn through this many points
 GAP = 0.02  # between a node and the ends of its arrows
 LOOP = 0.15  # the radius of an arrow from a state to itself
+LABEL_ROOM = 0.14  # enough between the middle line of a label and anything else
 
 
 def place(states: Sequence[Hashable], pairs: Sequence[Pair]) -> list[complex]:
@@ -52,11 +53,12 @@ def route(centres: tuple[complex, ...], pairs: tuple[Pair, ...], radius: float) 
     curves = {(i, j): _arc(nodes, i, j, radius, (j, i) in present) for i, j in pairs if i != j}
     for i in (i for i, j in pairs if i == j):
         curves[i, i] = _loop(nodes, i, radius, np.concatenate([np.delete(nodes, i), *curves.values()]))
-    taken = [*curves.values(), *(node + radius * np.exp(2j * math.pi * ALONG) for node in nodes)]
+    taken = [node + radius * np.exp(2j * math.pi * ALONG) for node in nodes]
     routed = []
     for pair in pairs:
-        beside, outwards = _label_spot(curves[pair], np.concatenate(taken))
-        taken.append(beside + 0.14 * outwards + np.array([-0.1, 0, 0.1]))
+        others = [curve for other, curve in curves.items() if other != pair]
+        beside, outwards = _label_spot(curves[pair], np.concatenate(taken), np.array(others).ravel())
+        taken.append(_label(beside, outwards))
         routed.append((curves[pair], beside, outwards))
     return routed
 
@@ -95,12 +97,23 @@ def _loop(nodes: Curve, i: int, radius: float, taken: Curve) -> Curve:
     return np.asarray(nodes[i] + direction * (reach + LOOP * np.exp(1j * opening * (1 - 2 * ALONG))))
 
 
-def _label_spot(curve: Curve, taken: Curve) -> tuple[complex, complex]:
-    """Outside the middle of the curve if there is room, and otherwise wherever along it there is most."""
+def _label_spot(curve: Curve, taken: Curve, arrows: Curve) -> tuple[complex, complex]:
+    """Outside the middle of the curve if there is room, and otherwise wherever beside it or on it there is most."""
     bulge = curve[10] - (curve[0] + curve[-1]) / 2
     spots = []
     for k in (10, 7, 13, 5, 15):
         normal = 1j * (curve[k + 1] - curve[k - 1]) / abs(curve[k + 1] - curve[k - 1])
         outwards = -normal if (normal.conjugate() * bulge).real < -1e-9 else normal
-        spots += [(complex(curve[k]), complex(side)) for side in (outwards, -outwards)]
-    return max(spots, key=lambda spot: np.abs(spot[0] + 0.14 * spot[1] - taken).min(initial=0.13))
+        spots += [(complex(curve[k]), complex(side)) for side in (outwards, -outwards, 0)]
+
+    def room(spot: tuple[complex, complex]) -> list[float]:
+        """To cover a node or another label is worse than to cover an arrow."""
+        return [np.abs(_label(*spot)[:, None] - points).min(initial=LABEL_ROOM) for points in (taken, arrows)]
+
+    return max(spots, key=room)
+
+
+def _label(beside: complex, outwards: complex) -> Curve:
+    """Points along the middle of a label. It is wider than it is tall, so it stands further out from a steep arrow."""
+    reach = 0.04 + 0.14 * abs(outwards.real) + 0.05 * abs(outwards.imag)
+    return np.asarray(beside + reach * outwards + np.linspace(-0.1, 0.1, 5))

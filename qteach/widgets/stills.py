@@ -209,7 +209,8 @@ def draw_diagram(ax: Axes, diagram: dict[str, Any]) -> list[Circle]:
         dx, dy = arrow["outwards"]
         reach = 3 + width / 2 + size * (0.3 * len(arrow["label"]) * abs(dx) + 0.5 * abs(dy))
         spot = np.add(arrow["beside"], np.multiply(reach / unit, (dx, dy)))
-        ax.text(spot[0], spot[1], arrow["label"], size=0.9 * size, path_effects=HALO, **text)
+        halo = HALO if dx or dy else [withStroke(linewidth=6, foreground=LIGHT["bg"])]  # a gap in its own arrow
+        ax.text(spot[0], spot[1], arrow["label"], size=0.9 * size, path_effects=halo, **text)
 
     circles = []
     top_share = max(node.get("share", 0) for node in diagram["nodes"]) or 1

@@ -35,6 +35,14 @@ TOO_WIDE = """(_, pokesOut = node => node.getBoundingClientRect().right > innerW
                 return false;
         return true;
     }).map(node => node.textContent.slice(0, 80))"""
+# Labels of a state diagram that are printed over one another, or cut off at its side.
+CROWDED_LABELS = """() => [...document.querySelectorAll('.qt-arrow-label')].filter(label => {
+    const [a, picture] = [label.getBBox(), label.ownerSVGElement];
+    const meets = b => a.x < b.x + b.width - 1 && b.x < a.x + a.width - 1 && Math.abs(a.y - b.y) < 0.8 * a.height;
+    const others = [...picture.querySelectorAll('.qt-arrow-label')].filter(other => other !== label);
+    const isCut = a.x < -1 || a.x + a.width > picture.viewBox.baseVal.width + 1;
+    return isCut || others.some(other => meets(other.getBBox()));
+}).map(label => label.textContent)"""
 # Every part of a self-check is given its right answer. Returns the verdicts.
 ANSWER = """(root, parts) => parts.map(({ name, kind, key }) => {
     const form = root.querySelector(`[data-part="${name}"]`);
@@ -54,6 +62,7 @@ def test_page_works_on_a_phone(page, address, name):
     page.set_viewport_size({"width": 360, "height": 740})
     page.emulate_media(reduced_motion="reduce")
     open_page(page, f"{address}/{name}.html")
+    assert page.evaluate(CROWDED_LABELS) == []
     for widget in page.locator(".qt-widget").all():
         label = widget.get_attribute("aria-label")
         assert widget.evaluate(SIZE) <= PAGE_BUDGET, label

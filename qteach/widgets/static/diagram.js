@@ -6,8 +6,7 @@ const ROOMY = 62; // pixels between neighbours, below which labels start to coll
 // How diagram units become pixels. A long row of states is stood on end if that is the only way to make room.
 function fit([left, bottom, right, top], width, tallest, mayTurn) {
   const [across, down] = [right - left, top - bottom];
-  const roomy = down > 1.6 && across < 5 ? ROOMY + 24 : ROOMY; // slanting arrows need more room than a row of them
-  const turned = mayTurn && width / across < roomy && across > 1.3 * down;
+  const turned = mayTurn && width / across < ROOMY && across > 1.3 * down;
   const [w, h] = turned ? [down, across] : [across, down];
   const unit = Math.min((width - 8) / w, clamp(tallest / h, ROOMY + 14, 150));
   const margin = (width - w * unit) / 2;
@@ -49,6 +48,25 @@ function nodeText(node, x, y, radius, share) {
   return rows.map(([text, style], row) => svg("text", { ...place(row), style, "text-anchor": "middle" }, text));
 }
 
+// Text does not shrink with the picture, so on a narrow screen two labels can meet. Each then gives way by half.
+function separate(labels) {
+  const downwards = [...labels].sort((a, b) => a.y - b.y);
+  downwards.forEach((lower, k) => {
+    for (const upper of downwards.slice(0, k)) {
+      const overlap = lower.size + 1 - Math.abs(lower.y - upper.y);
+      if (overlap <= 0 || Math.abs(lower.x - upper.x) >= lower.half + upper.half) continue;
+      upper.y -= overlap / 2;
+      lower.y += overlap / 2;
+    }
+  });
+  return labels;
+}
+
+function labelText({ label, size, halo, x, y }) {
+  const style = `font-size:${size}px;paint-order:stroke;stroke:var(--qt-bg);stroke-width:${halo}px;stroke-linejoin:round`;
+  return svg("text", { class: "qt-arrow-label", x, y, dy: "0.35em", "text-anchor": "middle", style }, label);
+}
+
 // Returns { element, height, radius, nodes, arrows }, in pixels. The element is an svg of the given width.
 // A node is { x, y, circle, element, text }. An arrow is { from, to, points, path, element, text }, where path is the
 // "d" of its whole curve. topShare and topFlow are the values drawn darkest and thickest.
@@ -73,10 +91,10 @@ export function drawDiagram(diagram, width, { tallest = 400, mayTurn = true, top
     if (label && unit >= 44) {
       const size = unit < 90 ? 11 : 13;
       const [[x, y], [dx, dy]] = [point(...beside), turn(...outwards)];
-      const reach = 4 + thickness / 2 + (Math.abs(dx) * textWidth(label, size) + Math.abs(dy) * size) / 2;
-      const style = `font-size:${size}px;paint-order:stroke;stroke:var(--qt-bg);stroke-width:3px;stroke-linejoin:round`;
-      const place = { x: x + dx * reach, y: y + dy * reach, dy: "0.35em", "text-anchor": "middle" };
-      labels.push(svg("text", { ...place, style }, label));
+      const half = textWidth(label, size) / 2;
+      const reach = 4 + thickness / 2 + Math.abs(dx) * half + (Math.abs(dy) * size) / 2;
+      const halo = dx || dy ? 3 : 7; // a label that stands on its arrow makes a gap in it
+      labels.push({ label, size, half, halo, x: clamp(x + dx * reach, half, width - half), y: y + dy * reach });
     }
     const numbers = `${diagram.measure} ${format(rate, 4)}` + (flow == null ? "" : `, flow ${format(flow, 4)}`);
     const text = `${diagram.nodes[from].name} → ${diagram.nodes[to].name}: ${numbers}`;
@@ -96,5 +114,5 @@ export function drawDiagram(diagram, width, { tallest = 400, mayTurn = true, top
 
   const parts = [...arrows, ...nodes].map((part) => part.element);
   const size = { width, height, viewBox: `0 0 ${width} ${height}`, style: "overflow:visible" };
-  return { element: svg("svg", size, parts, labels), height, radius, nodes, arrows };
+  return { element: svg("svg", size, parts, separate(labels).map(labelText)), height, radius, nodes, arrows };
 }
