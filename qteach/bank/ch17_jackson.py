@@ -293,21 +293,22 @@ def translations(texts: float, draft: int, read: int, back: int) -> Working:
         Written(
             "proof",
             r"""
-            Show that the fraction of arrivals at $j$ who find the other customers in state $n$ is $\pi(n)$. Use this,
-            and not Little's law, to find the mean of a customer's total wait in queues.
+            Show that the fraction of arrivals at $j$ who find the other customers in state $\mathbf n$ is
+            $\pi(\mathbf n)$. Use this, and not Little's law, to find the mean of a customer's total wait in queues.
             """,
             points=3,
         ),
     ],
-    hint="A fraction of arrivals is a ratio of rates. From which state does a move leave the others in $n$?",
+    hint=r"A fraction of arrivals is a ratio of rates. From which state does a move leave the others in $\mathbf n$?",
     solution=r"""
-        Arrivals from outside who find $n$ come at the rate $\pi(n)\gamma_j$. One who comes from station $i$ finds the
-        others in state $n$ if the state just before was $n + e_i$. By the product form $\pi(n + e_i) = \rho_i\pi(n)$,
-        so such moves have the rate $\pi(n)\rho_i\mu_i r_{ij} = \pi(n)\lambda_i r_{ij}$. The total is
+        Arrivals from outside who find $\mathbf n$ come at the rate $\pi(\mathbf n)\gamma_j$. One who comes from station
+        $i$ finds the others in state $\mathbf n$ if the state just before was $\mathbf n + \mathbf e_i$. By the product
+        form $\pi(\mathbf n + \mathbf e_i) = \rho_i\pi(\mathbf n)$, so such moves have the rate
+        $\pi(\mathbf n)\rho_i\mu_i r_{ij} = \pi(\mathbf n)\lambda_i r_{ij}$. The total is
 
-        $$\pi(n)\Bigl(\gamma_j + \sum_i \lambda_i r_{ij}\Bigr) = \pi(n)\lambda_j.$$
+        $$\pi(\mathbf n)\Bigl(\gamma_j + \sum_i \lambda_i r_{ij}\Bigr) = \pi(\mathbf n)\lambda_j.$$
 
-        Dividing by $\lambda_j$, the rate of all arrivals at $j$, leaves $\pi(n)$.
+        Dividing by $\lambda_j$, the rate of all arrivals at $j$, leaves $\pi(\mathbf n)$.
 
         So an arrival finds $\rho_j/(1 - \rho_j)$ customers there on average. Each needs a further $1/\mu_j$ on average,
         even the one in service, so the mean wait per visit is $\rho_j/(\mu_j - \lambda_j)$. There are

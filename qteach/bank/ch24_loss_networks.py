@@ -420,11 +420,12 @@ def ridge_relay(local: float, through: float) -> Working:
             points=3,
         ),
     ],
-    hint=r"Differentiate one weight $w(n)$ with respect to $a_k$. Whose weight is the result?",
+    hint=r"Differentiate one weight $w(\mathbf n)$ with respect to $a_k$. Whose weight is the result?",
     solution=r"""
-        If $n_k \ge 1$ then $\partial w(n)/\partial a_k = w(n - e_k)$, and otherwise the derivative is 0. As $n$ runs
-        over the states that fit and have $n_k \ge 1$, the state $n - e_k$ runs over those with room for one more call
-        of class $k$. So $\partial G(C)/\partial a_k = G(C - A_k)$, and dividing by $G(C)$ gives $1 - B_k$.
+        If $n_k \ge 1$ then $\partial w(\mathbf n)/\partial a_k = w(\mathbf n - \mathbf e_k)$, and otherwise the
+        derivative is 0. As $\mathbf n$ runs over the states that fit and have $n_k \ge 1$, the state
+        $\mathbf n - \mathbf e_k$ runs over those with room for one more call of class $k$. So
+        $\partial G(C)/\partial a_k = G(C - A_k)$, and dividing by $G(C)$ gives $1 - B_k$.
 
         Differentiate once more. $G$ is a positive polynomial in the loads, so the order does not matter:
 
