@@ -1,10 +1,12 @@
 """Estimates with 95% confidence intervals."""
 
 import math
+import operator
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from numbers import Real
 
 import numpy as np
 import scipy
@@ -23,6 +25,11 @@ class Estimate:
     3.00 ± 0.54
     >>> 3.2 in estimate, f"{estimate:.1f}", round(float(estimate), 1)
     (True, '3.0 ± 0.5', 3.0)
+
+    Changing its unit, or adding a known number, carries the interval along. For anything else, use ``.value``.
+
+    >>> 60 * estimate, estimate - 1
+    (180 ± 32, 2.00 ± 0.54)
     """
 
     value: float
@@ -59,6 +66,31 @@ class Estimate:
 
     def __float__(self) -> float:
         return self.value
+
+    def __mul__(self, number: float) -> "Estimate":
+        return self._moved(operator.mul, number)
+
+    def __truediv__(self, number: float) -> "Estimate":
+        return self._moved(operator.truediv, number)
+
+    def __add__(self, number: float) -> "Estimate":
+        return self._moved(operator.add, number)
+
+    def __sub__(self, number: float) -> "Estimate":
+        return self._moved(operator.sub, number)
+
+    def __rsub__(self, number: float) -> "Estimate":
+        return self * -1 + number
+
+    __rmul__, __radd__ = __mul__, __add__
+
+    def _moved(self, operation: Callable[[float, float], float], number: object) -> "Estimate":
+        if isinstance(number, Estimate):
+            raise TypeError("The intervals of two estimates do not combine. Calculate with .value, as in run.W.value.")
+        if not isinstance(number, Real):
+            return NotImplemented  # type: ignore[no-any-return]
+        value, *ends = (operation(x, float(number)) for x in (self.value, self.low, self.high))
+        return Estimate(value, *sorted(ends))
 
     def __format__(self, spec: str) -> str:
         # A width is for the whole text, a sign for the value, and the rest for both numbers.

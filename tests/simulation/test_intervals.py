@@ -107,3 +107,13 @@ def test_a_run_with_no_randomness_is_exact_and_silent():
     assert (run.Wq.high, run.Lq.high, run.p_wait.high) == (0, 0, 0)
     assert 1 in run.L
     assert repr(run.L) == "1 ± 0"
+
+
+def test_an_estimate_keeps_its_interval_through_a_change_of_unit():
+    values = np.array([2.9, 3.1, 3.4, 2.6])
+    estimate = qt.Estimate.of_mean(values)
+    for change in (lambda x: 60 * x, lambda x: x / -4, lambda x: x + 2, lambda x: 1 - x, lambda x: np.float64(2) * x):
+        moved, direct = change(estimate), qt.Estimate.of_mean(change(values))
+        assert (moved.value, moved.low, moved.high) == pytest.approx((direct.value, direct.low, direct.high))
+    with pytest.raises(TypeError, match=r"Calculate with \.value"):
+        np.std([estimate, estimate])
