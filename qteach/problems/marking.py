@@ -10,6 +10,7 @@ from qteach.problems.parts import Data
 from qteach.problems.values import close, shape
 
 NEAR = 4  # an answer within this many tolerances was probably rounded too early
+FACTORS = (24, 60, 100, 1000, 3600)  # between units of time, and from a fraction to a percentage
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ def mark(spec: Data, key: Data, answer: Any) -> Verdict:
     for slip in key["slips"]:
         if close(answer, slip["value"], rel, floor):
             return Verdict("slip", slip["message"])
+    total = sum(answer) if len(spec.get("shape", [])) == 1 else 0
+    if total and close(_scaled(answer, 1 / total), key["value"], rel, floor):
+        return Verdict("wrong", "Those are in the right proportions, but they must add up to 1.")
+    if (rel or spec["kind"] == "simulated") and (misfit := _wrong_scale(answer, key["value"], rel, floor)):
+        return Verdict("wrong", misfit)
     if spec["kind"] == "simulated":
         return Verdict("wrong", "That is further from the true value than chance can explain in a run of this length.")
     if rel and close(answer, key["value"], NEAR * rel, floor):
@@ -53,6 +59,8 @@ def mark(spec: Data, key: Data, answer: Any) -> Verdict:
         if len(rows) < len(answer):
             noun = "row" if len(spec["shape"]) > 1 else "entry"
             return Verdict("wrong", f"Partly right. Look again at {noun} {rows[0]}, counting from 1.")
+    if shape(answer) == [] and answer < 0 < key["value"]:
+        return Verdict("wrong", "That is negative, and the answer is not. Check your signs and your units.")
     return Verdict("wrong", "Not right.")
 
 
@@ -69,7 +77,12 @@ def unreadable(spec: Data, answer: Any) -> Verdict | None:
     wanted = spec.get("shape", [])
     if shape(answer) == wanted:
         return None
-    return Verdict("unreadable", f"{name} must be {_shape_in_words(wanted)}, but it is {_in_words(answer)}.")
+    message = f"{name} must be {_shape_in_words(wanted)}, but it is {_in_words(answer)}."
+    if isinstance(answer, str):
+        message += " Leave out the quotes."
+    elif not wanted and shape(answer) == [2] and all(isinstance(half, int) for half in answer):
+        message += " Write decimals with a point, not a comma."
+    return Verdict("unreadable", message)
 
 
 def mark_function(key: Data, results: list[Any]) -> Verdict:
@@ -77,7 +90,8 @@ def mark_function(key: Data, results: list[Any]) -> Verdict:
     cases, rel, floor = key["cases"], key["rel"], key["abs"]
     if len(results) != len(cases):
         return Verdict("unreadable", "The function could not be run on the test inputs.")
-    failed = [case for case, got in zip(cases, results, strict=True) if not close(got, case["value"], rel, floor)]
+    pairs = zip(cases, results, strict=True)
+    failed = [(case["about"], got) for case, got in pairs if not close(got, case["value"], rel, floor)]
     if not failed:
         return RIGHT
     for slip in key["slips"]:
@@ -85,8 +99,12 @@ def mark_function(key: Data, results: list[Any]) -> Verdict:
             return Verdict("slip", slip["message"])
     if all(got is None for got in results):
         return Verdict("missing", "The function gave nothing back: it raised an error, or it has no `return`.")
-    passed = len(cases) - len(failed)
-    return Verdict("wrong", f"Right on {passed} of {len(cases)} test inputs. One that fails: {failed[0]['about']}.")
+    if misfit := _wrong_scale(results, [case["value"] for case in cases], rel, floor):
+        return Verdict("wrong", misfit)
+    about, got = failed[0]
+    how = "raises an error or returns nothing" if got is None else "gives a wrong result"
+    count = f"Right on {len(cases) - len(failed)} of {len(cases)} test inputs, and the marks need them all."
+    return Verdict("wrong", f"{count} One where it {how}: {about}.")
 
 
 def tolerance_note(spec: Data) -> str:
@@ -99,6 +117,21 @@ def tolerance_note(spec: Data) -> str:
         return "exactly"
     each = "each entry " if spec["kind"] == "array" else ""
     return f"{each}within {100 * spec['tolerance']:g}%"
+
+
+def _wrong_scale(answer: Any, value: Any, rel: float, floor: float) -> str:
+    """What to say if the answer is a multiple of the right one that a slip explains, or else ""."""
+    for factor in FACTORS:
+        for scale, way in ((1 / factor, "large"), (factor, "small")):
+            if close(_scaled(answer, scale), value, rel, floor):
+                return f"That is {factor} times too {way}. Check your units."
+    return ""
+
+
+def _scaled(data: Any, factor: float) -> Any:
+    if isinstance(data, list):
+        return [_scaled(entry, factor) for entry in data]
+    return data * factor if shape(data) == [] else data
 
 
 def _tidied(spec: Data, answer: Any) -> Any:

@@ -34,8 +34,9 @@ def test_any_kind_of_number_is_read(answer):
         (float("inf"), "infinite"),
         (True, "True"),
         (np.True_, "True"),
-        ("1", "text"),
+        ("1", "text. Leave out the quotes"),
         ([1, 1], "a list of 2 numbers"),
+        ((2, 33), "with a point, not a comma"),
         ([], "a list of 0 numbers"),
         ({1: 1}, "dict"),
         (1 + 1j, "complex"),
@@ -57,6 +58,31 @@ def test_tolerance_is_relative_and_a_near_miss_is_told_so():
     assert not verdict(NUMBER, 1e-8, 0).right
     assert "Close" in verdict(NUMBER, 2.0, 2.011).message
     assert not verdict(NUMBER, 400, 401, rel=0).right
+
+
+@pytest.mark.parametrize(
+    ("spec", "value", "answer", "words"),
+    [
+        (NUMBER, 12, 0.2, "60 times too small"),
+        (NUMBER, 0.5, 1801, "3600 times too large"),
+        (NUMBER, 12, -3, "negative"),
+        (NUMBER, -12, -3, "Not right."),
+        (MATRIX, [[-60, 60], [6, -6]], [[-1, 1], [0.1, -0.1]], "60 times too small"),
+        (VECTOR, [0.25, 0.75], [1, 3], "must add up to 1"),
+        (VECTOR, [0.25, 0.75], [1, -1], "Not right."),
+        (VECTOR, [2, 6], [1, 3], "Not right."),
+    ],
+)
+def test_a_wrong_scale_is_named_and_earns_nothing(spec, value, answer, words):
+    result = verdict(spec, value, answer)
+    assert words in result.message
+    assert not result.right
+
+
+def test_a_simulation_in_the_wrong_unit_is_not_blamed_on_chance():
+    spec, key = {"kind": "simulated", "name": "x"}, {"value": 200, "rel": 0, "abs": 15, "slips": []}
+    assert "3600 times too small" in mark(spec, key, 0.0566).message
+    assert "than chance can explain" in mark(spec, key, 230).message
 
 
 @pytest.mark.parametrize("answer", [(1, 3), np.array([1, 3]), [[1, 3]], np.array([[1], [3]])], ids=repr)
@@ -92,6 +118,9 @@ def test_function_feedback_describes_the_case_and_hides_its_arguments():
     key = {"cases": cases, "rel": 1e-6, "abs": 1e-12, "slips": [{"values": [2, 1], "message": "One too many."}]}
     assert mark_function(key, [1, 0]).right
     assert mark_function(key, [2, 1]).message == "One too many."
-    assert mark_function(key, [1, None]).message == "Right on 1 of 2 test inputs. One that fails: none."
+    count = "Right on 1 of 2 test inputs, and the marks need them all."
+    assert mark_function(key, [1, None]).message == f"{count} One where it raises an error or returns nothing: none."
+    assert mark_function(key, [3, 0]).message == f"{count} One where it gives a wrong result: a usual day."
+    assert mark_function(key, [100, 0]).message == "That is 100 times too large. Check your units."
     assert not mark_function(key, [True, False]).right
     assert not mark_function(key, []).right

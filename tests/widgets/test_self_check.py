@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 import qteach as qt
 from qteach.problems import Array, Number
 from qteach.problems.marking import mark
+from tests.support.course_problems import switch
 from tests.support.problems import kiosk
 from tests.support.widgets import show
 
@@ -41,14 +42,20 @@ def test_the_page_and_the_marker_agree(page, tmp_path):
     root = show(page, tmp_path, widget)
     (number, matrix), keys = widget._problem["parts"], widget._problem["variants"][0]["keys"]
     said = set()
-    for value in [0.67, 0.6701, 0.6633, 0.6634, 0.333, 66.7, 5]:
+    for value in [0.67, 0.6701, 0.6633, 0.6634, 0.333, 66.7, 5, 40, 1 / 90, -1]:
         said.add(message := mark(number, keys["p"], value).message)
         assert answer(root, "p", value).inner_text() == message
-    for rows in [[[-1, 1], [2, -2]], [[-1, 1], [2, 2]], [[0, 0], [0, 0]]]:
+    for rows in [[[-1, 1], [2, -2]], [[-1, 1], [2, 2]], [[0, 0], [0, 0]], [[-24, 24], [48, -48]]]:
         said.add(message := mark(matrix, keys["Q"], rows).message)
         assert answer(root, "Q", *rows[0], *rows[1]).inner_text() == message
-    assert len(said) == 6
+    assert len(said) == 10
     expect(answer(root, "Q", -1, 2, 1, -2)).to_contain_text("transpose")
+
+
+def test_the_page_says_that_a_distribution_must_add_up_to_one(page, tmp_path):
+    root = show(page, tmp_path, qt.self_check(switch))
+    mu, lam = (qt.self_check(switch)._problem["variants"][0]["given"][name] for name in ("mu", "lam"))
+    expect(answer(root, "pi", mu, lam)).to_contain_text("must add up to 1")
 
 
 def test_new_numbers_bring_a_new_answer_and_close_the_solution(page, tmp_path):

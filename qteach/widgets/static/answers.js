@@ -2,6 +2,7 @@
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const NEAR = 4; // an answer within this many tolerances was probably rounded too early
+const FACTORS = [24, 60, 100, 1000, 3600]; // between units of time, and from a fraction to a percentage
 
 // { value } for "0.667", "2/3", "6.67e-1", "66.7%" or "0,667"; otherwise { fault }.
 export function readNumber(typed) {
@@ -28,6 +29,17 @@ function close(answer, target, rel, floor) {
   return Math.abs(answer - target) <= Math.max(rel * Math.abs(target), floor) * (1 + 1e-9);
 }
 
+const scaled = (data, factor) => (Array.isArray(data) ? data.map((entry) => scaled(entry, factor)) : data * factor);
+
+// What to say if the answer is a multiple of the right one that a slip explains.
+function wrongScale(answer, value, rel, floor) {
+  for (const factor of FACTORS) {
+    for (const [scale, way] of [[1 / factor, "large"], [factor, "small"]]) {
+      if (close(scaled(answer, scale), value, rel, floor)) return `That is ${factor} times too ${way}. Check your units.`;
+    }
+  }
+}
+
 // { right, message }, where the message is HTML from the problem's author and never the reader's text.
 export function mark({ kind, key, shape }, answer) {
   const { value, slips, rel = 0, abs = 0 } = key;
@@ -35,6 +47,12 @@ export function mark({ kind, key, shape }, answer) {
   if (close(answer, value, rel, abs)) return { right: true, message: "Right." };
   const slip = slips.find((candidate) => close(answer, candidate.value, rel, abs));
   if (slip) return wrong(slip.message);
+  const total = shape?.length === 1 && answer.reduce((a, b) => a + b, 0);
+  if (total && close(scaled(answer, 1 / total), value, rel, abs)) {
+    return wrong("Those are in the right proportions, but they must add up to 1.");
+  }
+  const misfit = (rel || kind === "simulated") && wrongScale(answer, value, rel, abs);
+  if (misfit) return wrong(misfit);
   if (kind === "simulated") {
     return wrong("That is further from the true value than chance can explain in a run of this length.");
   }
@@ -45,6 +63,9 @@ export function mark({ kind, key, shape }, answer) {
     const good = value.map((target, i) => close(answer[i], target, rel, abs));
     const where = `${shape.length > 1 ? "row" : "entry"} ${good.indexOf(false) + 1}`;
     if (good.includes(true)) return wrong(`Partly right. Look again at ${where}, counting from 1.`);
+  }
+  if (typeof answer === "number" && answer < 0 && value > 0) {
+    return wrong("That is negative, and the answer is not. Check your signs and your units.");
   }
   return wrong("Not right.");
 }
