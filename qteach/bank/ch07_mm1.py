@@ -513,7 +513,7 @@ def finite_room() -> Working:
             points=2,
         ),
     ],
-    hint="Keep every time in seconds: the arrival rate is <<arrivals>>/3600.",
+    hint="Keep every time in seconds: the arrival rate is <<arrivals>>/3600. A run's mean wait is `run.Wq.value`.",
     solution=r"""
         The load is $\rho = <<arrivals * seconds / 3600>>$, so a run should come near
         $W_q = \rho/(\mu - \lambda) = <<arrivals * seconds**2 / (3600 - arrivals * seconds)>>$ seconds.

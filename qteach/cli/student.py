@@ -1,46 +1,60 @@
 """The student's commands."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
 from qteach.locations import shipped
 
+USUAL = Path("qteach-practice")
+LAB_SETTINGS = Path(__file__).with_name("lab")  # hides nbgrader's tools for instructors and for a hub's exchange
+
 
 @click.command(epilog="Example: qteach practice my-queues")
-@click.argument("folder", metavar="[DIR]", default="qteach-practice", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", metavar="[DIR]", required=False, type=click.Path(file_okay=False, path_type=Path))
+@click.option("--port", type=click.IntRange(0, 65535), help="The first port that JupyterLab tries. [default: 8888]")
 @click.option("--no-browser", is_flag=True, help="Start JupyterLab without opening a browser.")
 @click.option("--copy-only", is_flag=True, help="Copy the notebooks and stop, to open them in another editor.")
-def practice(folder: Path, no_browser: bool, copy_only: bool) -> None:
+def practice(folder: Path | None, port: int | None, no_browser: bool, copy_only: bool) -> None:
     """Copy the student notebooks to DIR and open JupyterLab.
 
-    DIR is qteach-practice unless you name another. Notebooks that are already there are kept as they are.
+    DIR is qteach-practice, or this folder if the notebooks are here. Those already there are kept as they are.
     """
-    folder.mkdir(parents=True, exist_ok=True)
     notebooks = sorted(shipped("exercises").glob("*/*.ipynb"))
+    if folder is None:
+        folder = Path() if not USUAL.exists() and all(Path(path.name).exists() for path in notebooks) else USUAL
+    elif not folder.exists() and re.match(r"hw\d", str(folder)):
+        click.echo(f"{folder} is taken as a new folder for all the notebooks. For your usual ones: qteach practice")
+    folder.mkdir(parents=True, exist_ok=True)
     fresh = [path for path in notebooks if not (folder / path.name).exists()]
     for path in fresh:
         shutil.copyfile(path, folder / path.name)
-    click.echo(f"Notebooks in {folder}: {len(fresh)} copied, {len(notebooks) - len(fresh)} already there and kept.")
+    kept = len(notebooks) - len(fresh)
+    click.echo(f"Notebooks in {folder.resolve()}: {len(fresh)} copied, {kept} already there and kept.")
     if not copy_only:
-        options = ["--no-browser"] * no_browser
-        if sys.platform != "win32" and os.geteuid() == 0:  # usual in a container, and JupyterLab would refuse to start
-            click.echo("You are root, so the notebooks will run as root too.")
-            options.append("--allow-root")
-        lab = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=folder)
-        while lab.returncode is None:
-            try:
-                lab.wait()
-            except KeyboardInterrupt:  # JupyterLab gets the same Ctrl-C, and asks whether to stop
-                continue
-        sys.exit(lab.returncode)
+        sys.exit(_run_jupyterlab(folder, ["--no-browser"] * no_browser + [f"--port={port}"] * (port is not None)))
 
 
-@click.command(epilog="Example: qteach check hw04-mm1.ipynb")
+def _run_jupyterlab(folder: Path, options: list[str]) -> int:
+    if sys.platform != "win32" and os.geteuid() == 0:  # usual in a container, and JupyterLab would refuse to start
+        click.echo("You are root, so the notebooks will run as root too.")
+        options = [*options, "--allow-root"]
+    settings = os.pathsep.join(filter(None, [os.environ.get("JUPYTER_CONFIG_PATH"), str(LAB_SETTINGS)]))
+    environment = os.environ | {"JUPYTER_CONFIG_PATH": settings}
+    lab = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=folder, env=environment)
+    while lab.returncode is None:
+        with suppress(KeyboardInterrupt):  # JupyterLab gets the same Ctrl-C, and asks whether to stop
+            lab.wait()
+    return lab.returncode
+
+
+@click.command(epilog="Example: qteach check qteach-practice/hw04-mm1.ipynb")
 @click.argument("notebook", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def check(notebook: Path) -> None:
     """Mark your own notebook.

@@ -8,14 +8,16 @@ import copy
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import replace
 from io import StringIO
 from types import FrameType
 from typing import Any
 
 from qteach.problems.compiling import key_of
 from qteach.problems.marking import Verdict, mark, mark_function, unreadable
-from qteach.problems.parts import Data
-from qteach.problems.values import shape, to_data
+from qteach.problems.parts import ZERO, Data
+from qteach.problems.sheets import call_text
+from qteach.problems.values import close, rounded, shape, to_data
 
 SOLVERS = ("qteach.markov", "qteach.queues", "qteach.networks", "qteach.simulation", "qteach.inference")
 RECORDED = Verdict("recorded", "Recorded.")
@@ -67,15 +69,28 @@ def judge(problem: Data, variant: int, spec: Data, answer: Data) -> Verdict:
     if all(got is None for got in answer["examples"] + answer["cases"]):
         if answer["error"]:
             return Verdict("unreadable", f"{name} raised an error when it was called.")
-        return Verdict("missing", f"{name} returns nothing yet.")
+        return Verdict("missing", f"{name} returns nothing yet. It needs a `return`: printing is not enough.")
     if key and all(got is None for got in answer["cases"]):
         return Verdict("wrong", f"{name} runs on an example, but fails on every other input. It must work in general.")
     if key:
-        return mark_function(key, answer["cases"])
+        verdict = mark_function(key, answer["cases"])
+        return (
+            replace(verdict, message=verdict.message + _missed_example(spec, answer))
+            if verdict.outcome == "wrong"
+            else verdict
+        )
     for case, got in zip(spec["examples"], answer["examples"], strict=True):
         if got is None or shape(got) != shape(case["value"]):
             return Verdict("unreadable", f"{name} must return a result of the same form as in each example.")
     return RECORDED
+
+
+def _missed_example(spec: Data, answer: Data) -> str:
+    """A sentence on the first of the question's own examples that comes out wrong, which the student can debug."""
+    for case, got in zip(spec["examples"], answer["examples"], strict=False):
+        if shape(got) is not None and not close(got, case["value"], spec["tolerance"], ZERO):
+            return f" For example, `{call_text(spec, case)}` gave `{str(rounded(got))[:200]}`, not `{case['value']}`."
+    return ""
 
 
 def _as_data(value: Any) -> Any:

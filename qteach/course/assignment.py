@@ -9,10 +9,12 @@ from typing import Any
 from qteach.course.answers import automatic, judge, questions, record
 from qteach.course.pool import from_text, plain_id, variant_of
 from qteach.errors import UserError
+from qteach.problems.marking import Verdict
 from qteach.problems.parts import Data
 from qteach.problems.templates import fill
+from qteach.problems.values import shape
 
-SIGNS = {"right": "✓", "recorded": "✓", "missing": "○"}
+SIGNS = {"right": "✓", "recorded": "●", "missing": "○"}
 
 
 class Assignment:
@@ -23,13 +25,18 @@ class Assignment:
 
     def __init__(self, name: str, data: str) -> None:
         self._name, self._data = name, from_text(data)
+        self._latest: tuple[str, str] | None = None  # the problem and the id whose numbers were last given
+        self._checked: dict[str, tuple[str, Any]] = {}  # by name: the problem that last read it, and what it held
 
     def __repr__(self) -> str:
         return f"<Assignment {self._name}>"
 
     def given(self, problem: str) -> Any:
         """Show your numbers for a problem and return them: one value, or a tuple of several."""
-        found, student_id = self._problem(problem), _student_id(sys._getframe(1).f_globals)
+        found, namespace = self._problem(problem), sys._getframe(1).f_globals
+        student_id = _student_id(namespace)
+        self._latest = problem, student_id
+        self._forget_others(found, namespace)
         variant = found["variants"][variant_of(self._name, found, student_id)]
         numbers = ", ".join(f"`{name} = {value!r}`" for name, value in variant["given"].items())
         if student_id:
@@ -52,15 +59,13 @@ class Assignment:
         student_id = _student_id(namespace)
         variant = variant_of(self._name, found, student_id)
         answers = record(questions(found), namespace)
-        lines, outcomes = [], set()
-        for spec in automatic(found):
-            answer = answers[spec["name"]]
-            verdict = judge(found, variant, spec, answer)
-            outcomes.add(verdict.outcome)
-            name = f"`{spec['name']}`"
-            message = verdict.message if verdict.message.startswith(name) else f"{name}: {verdict.message}"
-            error = f" `{' '.join(answer['error'].replace('`', '').split())}`" if answer.get("error") else ""
-            lines.append(f"**{SIGNS.get(verdict.outcome, '✗')}** {message}{error}")
+        self._checked |= {name: (problem, namespace.get(name)) for name in answers}
+        verdicts = {spec["name"]: judge(found, variant, spec, answers[spec["name"]]) for spec in automatic(found)}
+        lines = [_line(name, answers[name], verdict) for name, verdict in verdicts.items()]
+        outcomes = {verdict.outcome for verdict in verdicts.values()}
+        is_stale = found["variants"][variant]["given"] and self._latest not in (None, (problem, student_id))
+        if is_stale and outcomes != {"right"}:
+            lines.append("*Other numbers have been given out since this problem's. Run its answer cell again first.*")
         if self._data["graded"] and not student_id:
             outcomes.add("unreadable")
             lines.append("**✗** `student_id` is empty, so these are not your numbers. Type it at the top.")
@@ -71,6 +76,13 @@ class Assignment:
         _show("\n\n".join(lines), folded=("Hint", hint))
         if not complete and os.environ.get("NBGRADER_VALIDATING"):
             raise AssertionError("\n".join(lines))  # nbgrader's Validate button looks only for errors
+
+    def _forget_others(self, problem: Data, namespace: dict[str, Any]) -> None:
+        """Another problem's ``W`` must not be taken for this one's. The marker does not take it either."""
+        for name in (spec["name"] for spec in automatic(problem)):
+            owner, value = self._checked.get(name, (problem["id"], None))
+            if owner != problem["id"] and namespace.get(name) is value:
+                namespace.pop(name, None)
 
     def _problem(self, id: str) -> Data:
         problems: dict[str, Data] = {problem["id"]: problem for problem in self._data["problems"]}
@@ -87,6 +99,16 @@ def unpacked(given: Mapping[str, Any]) -> Any:
 
 def _student_id(namespace: Mapping[str, Any]) -> str:
     return plain_id(namespace.get("student_id", ""))
+
+
+def _line(name: str, answer: Data, verdict: Verdict) -> str:
+    """A verdict, with the number that it is about: that shows up a variable left over from an earlier try."""
+    message = verdict.message
+    if not message.startswith(f"`{name}`"):
+        value = f" = {answer['value']:.6g}" if shape(answer.get("value")) == [] else ""
+        message = f"`{name}{value}`: {message}"
+    error = f" `{' '.join(answer['error'].replace('`', '').split())}`" if answer.get("error") else ""
+    return f"**{SIGNS.get(verdict.outcome, '✗')}** {message}{error}"
 
 
 def _show(text: str, folded: tuple[str, str]) -> None:

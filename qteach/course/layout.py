@@ -23,11 +23,13 @@ WRITTEN_BLANK = "*Double-click here, and replace this line with your answer.*"
 SETUP_CALL = re.compile(r"""homework = qt\.Assignment\(\s*["']([^"'\n]+)["'],\s*["']([^"'\n]*)["'],?\s*\)""")
 
 INSTRUCTIONS = """\
-1. Type your student id in the next cell, and run it and the set-up cell. Your id decides your numbers.
-2. Run a problem's answer cell to see them. Then replace each `...` with your answer. Calculate with the variables, \
-not with rounded numbers, and add cells if you need them.
+1. Type your student id in the next cell. It decides your numbers; if you are studying alone, any word will do. Run \
+that cell and the folded set-up cell under it, and do so again whenever the kernel restarts.
+2. Run a problem's answer cell to see your numbers. Then replace each `...` with your answer. Calculate with the \
+variables, not with rounded numbers, and add cells if you need them.
 3. Run the check under it. {checks}
-4. Before you hand in, restart the kernel, run all cells and save: your notebook is marked by running it from the top.\
+4. Before you hand in, restart the kernel, run all cells and save: your notebook is marked by running it from the top. \
+In a terminal, `qteach check {name}.ipynb` runs it in the same way and sums up.\
 """
 CHECKS = {
     False: "It tells you what is right, and names the likely slip in what is not.",
@@ -41,7 +43,7 @@ def solution_notebook(pool: Data) -> Data:
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
     }
-    instructions = INSTRUCTIONS.format(checks=CHECKS[pool["graded"]])
+    instructions = _reading(pool) + INSTRUCTIONS.format(checks=CHECKS[pool["graded"]], name=pool["name"])
     cells = [
         _cell("markdown", "qteach_title", f"# {pool['title']}\n\n{instructions}"),
         _cell("code", "qteach_id", 'student_id = ""  # between the quotes, as your instructor has it', role=None),
@@ -114,11 +116,21 @@ def marks_in_words(points: float) -> str:
     return f"{points:g} mark{'' if points == 1 else 's'}"
 
 
+def _reading(pool: Data) -> str:
+    """A paragraph that names the chapters, if the problems have any."""
+    chapters = [str(number) for number in sorted({problem["chapter"] for problem in pool["problems"]} - {None})]
+    if not chapters:
+        return ""
+    listed = f"chapters {', '.join(chapters[:-1])} and {chapters[-1]}" if chapters[1:] else f"chapter {chapters[0]}"
+    solutions = "" if pool["graded"] else " Problems from the book have worked solutions there."
+    return f"This goes with {listed} of the book.{solutions}\n\n"
+
+
 def _prompt(spec: Data) -> str:
     lines = [unfilled(spec["prompt"])]
     notes = [f"in {spec['unit']}" if spec.get("unit") else "", tolerance_note(spec)]
     if spec["kind"] == "function":
-        notes = ["without qteach's solvers; it is marked on other inputs than these"]
+        notes = ["without qteach's solvers", f"right {tolerance_note(spec)} on every one of several unseen inputs"]
         lines += [f"- {example}" for example in examples(spec)]
     lines += [f'- `"{word}"`: {text}' for word, text in spec.get("options", [])]
     how = "In words" if spec["kind"] == "written" else ", ".join(filter(None, [f"Answer as `{spec['name']}`", *notes]))

@@ -1,11 +1,10 @@
 """The student's side: the notebook's own checks, `qteach check` and `qteach practice`."""
 
-import json
+import re
 import shutil
 import subprocess
 import sys
 from unittest.mock import Mock
-from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from playwright.sync_api import expect
@@ -43,18 +42,39 @@ def session(both, monkeypatch):
 def test_a_practice_check_names_the_slip_and_offers_the_hint(session):
     given, check = session("practice", "L = lam / (mu - lam); W = L / mu; homework.check('desk')")
     assert "(id `ann`)" in given
-    assert "**✓** `L`: Right." in check
-    assert "**✗** `W`: That is the wait in queue." in check
+    assert re.search(r"\*\*✓\*\* `L = [\d.]+`: Right\.", check)
+    assert re.search(r"\*\*✗\*\* `W = [\d.]+`: That is the wait in queue\.", check)
     assert "Begin with the load." in check
 
 
 def test_a_graded_check_says_the_same_of_right_and_wrong(session):
     right = session("hw", "L = lam / (mu - lam); W = L / lam; homework.check('desk')")[1]
-    assert right == session("hw", "L = W = 1; homework.check('desk')")[1]
+    assert re.sub(r"= [\d.]+`", "= 1`", right) == session("hw", "L = W = 1; homework.check('desk')")[1]
     check = session("hw", "L = [1, 2]; homework.check('desk')", student="")[1]
     assert "`L` must be a single number" in check
     assert "`W` has no answer yet" in check
     assert "`student_id` is empty" in check
+
+
+def test_an_earlier_problems_answer_is_not_taken_for_this_ones(session):
+    start = "L = W = 1.5; homework.check('desk')\n"
+    assert "`W` has no answer yet" in session("hw", start + "homework.given('last'); homework.check('last')")[-1]
+    # An answer given in a cell above the answer cell counts, as it does for the marker.
+    assert "`W = 2.5`: Recorded" in session("hw", start + "W = 2.5; homework.given('last'); homework.check('last')")[-1]
+
+
+@pytest.mark.parametrize(
+    ("between", "is_stale"), [("pass", False), ("homework.given('last')", True), ("student_id = 'bo'", True)]
+)
+def test_a_check_out_of_order_asks_for_the_answer_cell_again(session, between, is_stale):
+    check = session("practice", f"L = W = 1; {between}; homework.check('desk')")[-1]
+    assert ("Run its answer cell again" in check) == is_stale
+
+
+def test_a_practice_check_shows_the_example_that_a_function_gets_wrong(session):
+    code = "def blocking(s, a): return 0.25\nhomework.check('loss')"
+    assert "`blocking(1, 1)` gave `0.25`, not `0.5`" in session("practice", code)[-1]
+    assert "0.25" not in session("hw", code)[-1]
 
 
 def test_students_get_different_numbers(session):
@@ -105,15 +125,23 @@ def test_practice_keeps_what_a_student_has_done(tmp_path):
     assert mine.read_bytes() == (shipped("exercises") / "hw04-mm1/hw04-mm1.ipynb").read_bytes()
     mine.write_text("my work")
     assert "0 copied" in qteach(tmp_path, "practice", "--copy-only")
+    assert f"{mine.parent}: 0 copied" in qteach(mine.parent, "practice", "--copy-only")
+    assert "taken as a new folder" in qteach(tmp_path, "practice", "hw04", "--copy-only")
     assert mine.read_text() == "my work"
 
 
-def test_practice_starts_jupyterlab_on_the_notebooks(tmp_path):
-    with (
-        jupyterlab(tmp_path, starter=("qteach", "practice", "mes études")) as lab,
-        build_opener(ProxyHandler({})).open(f"{lab.url}api/contents?token={lab.token}") as reply,
-    ):
-        shown = {entry["name"] for entry in json.load(reply)["content"]}
+def test_practice_starts_jupyterlab_on_the_notebooks_without_the_instructors_tools(page, tmp_path):
+    with jupyterlab(tmp_path, starter=("qteach", "practice", "mes études", "--port", "0")) as lab:
+        shown = {
+            entry["name"] for entry in page.request.get(f"{lab.url}api/contents?token={lab.token}").json()["content"]
+        }
+        lab.open(page, "hw04-mm1.ipynb")
+        expect(
+            page.locator(".jp-RenderedMarkdown").get_by_text("This goes with chapter 7 of the book.")
+        ).to_be_visible()
+        expect(page.get_by_text("Validate", exact=True)).to_be_visible()
+        expect(page.get_by_text(re.compile("^(Nbgrader|Create Assignment)$"))).to_have_count(0)
+        page.goto("about:blank")
     assert shown == {path.name for path in shipped("exercises").glob("*/*.ipynb")}
     assert (lab.folder / "mes études/hw04-mm1.ipynb").exists()
 
