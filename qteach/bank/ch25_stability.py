@@ -532,7 +532,8 @@ def _highest(rates: Sequence[float], means: Sequence[float], stations: Sequence[
 
 def _by_generations(arrivals: Sequence[float], routing: Sequence[Sequence[float]], steps: int) -> list[float]:
     """The rates into each class, counting the jobs that have made fewer than ``steps`` moves."""
-    return list(sum(np.array(arrivals) @ np.linalg.matrix_power(np.array(routing), n) for n in range(steps)))
+    generations = [np.array(arrivals) @ np.linalg.matrix_power(np.array(routing), n) for n in range(steps)]
+    return list(np.sum(generations, axis=0))
 
 
 @problem(

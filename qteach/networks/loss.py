@@ -128,7 +128,7 @@ class LossNetwork:
 
         classes = []
         for k, only in enumerate(np.eye(len(rates), dtype=np.int64)):
-            own = measures(only) | {"W": self.holding[k].mean, "p_block": float(blocked[k])}
+            own: dict[str, Any] = measures(only) | {"W": self.holding[k].mean, "p_block": float(blocked[k])}
             classes.append(Result(**own, _pmf=_class_pmf(k, loads, needs, capacities) if points else None))
         resources = []
         for r, capacity in enumerate(self.capacities):

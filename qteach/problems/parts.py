@@ -174,7 +174,7 @@ class Function(Part):
 
     def _shared_key(self, scope: Mapping[str, Any], rng: Random) -> Data:
         function = self._value(scope)
-        cases = [self._case(function, arguments) | {"about": about} for about, arguments in self.cases(rng).items()]
+        cases: list[Data] = [self._case(function, given) | {"about": about} for about, given in self.cases(rng).items()]
         slips = [
             {"values": [_attempt(wrong, case["arguments"]) for case in cases], "message": message}
             for message, wrong in self.slips.items()

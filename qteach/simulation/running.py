@@ -76,7 +76,7 @@ class Runner:
     def run(self, plan: Plan) -> Outcome:
         placing = self.measure()  # those present at time 0 are no arrivals, so they stay out of every average
         warmup, *slices = [self.stretch(count, until) for count, until in plan.stops()]
-        totals = sum(part.sums[-1] for part in (warmup, *slices))
+        totals = sum((part.sums[-1] for part in slices), start=warmup.sums[-1])
         closed = self.engine.description.closed
         return Outcome(
             slices=slices,

@@ -54,7 +54,7 @@ class Path:
         heights = (self.y[:-1] + self.y[1:]) / 2 if self.sloped else self.y[:-1]
         areas = np.append(0.0, np.cumsum(heights * np.diff(self.t)))
         k = self._pieces(times)
-        return (areas[k] + (self.y[k] + self.at(times)) / 2 * (times - self.t[k])) / times
+        return np.asarray((areas[k] + (self.y[k] + self.at(times)) / 2 * (times - self.t[k])) / times)
 
     def until(self, end: float) -> "Path":
         """The first part. A level path keeps only the last of the values that it takes in one instant."""
