@@ -66,6 +66,7 @@ def collect(name: str, download: Path, worksheet: Path | None, match: tuple[str,
     _say(f"{name}: {len(done.new)} new, {len(done.replaced)} replaced, {len(done.unchanged)} unchanged.")
     _ids(f"Replaced, with the earlier work kept in collected/{name}/", done.replaced)
     _ids(f"Had someone else's work, now moved to collected/{name}/", done.withdrawn)
+    _list("The new upload has no notebook. To mark the earlier one, copy it back:", done.displaced)
     _ids("Late", done.late)
     _ids("No work collected for", done.absent)
     _list("Not replaced. To take this download's version, remove the student's folder and collect again:", done.kept)
@@ -95,7 +96,15 @@ def export(
 
     from qteach.course.folder import Course
     from qteach.course.gradebook import scores
-    from qteach.course.lms.export import UNFINISHED, canvas_csv, is_ready, moodle_csv, plain_csv, rescaled
+    from qteach.course.lms.export import (
+        UNFINISHED,
+        canvas_csv,
+        is_ready,
+        keep_unless_marks,
+        moodle_csv,
+        plain_csv,
+        rescaled,
+    )
     from qteach.course.lms.ledger import Ledger
     from qteach.locations import write
 
@@ -116,10 +125,12 @@ def export(
         flag = "--provisional" if status in UNFINISHED else "--missing-zero" if status == "missing" else ""
         held = [row.student_id for row in everyone if row.status == status and row.student_id not in written]
         _ids(f"Left out, as {status}" + (f" ({flag} puts them in)" if flag else ""), held)
+    if form != "csv" and not rows:
+        raise UserError(f"No mark is ready for {form.title()}, so nothing was written. See: qteach grade {name}")
+    if kept := keep_unless_marks(out):
+        _say(f"{out} held something other than exported marks. That is kept as {kept}.")
     if form == "csv":
         write(out, plain_csv(rows, late))
-    elif not rows:
-        raise UserError(f"No mark is ready for {form.title()}, so nothing was written. See: qteach grade {name}")
     else:
         write(out, canvas_csv(rows, column or name, everyone) if form == "canvas" else moodle_csv(rows, column or name))
     counts = ", ".join(f"{count} {status}" for status, count in Counter(row.status for row in rows).most_common())

@@ -25,15 +25,16 @@ NOBODY = "-"  # as the id in a match: these files are no student's
 
 @dataclass
 class Collected:
-    """What happened. ``kept``, ``left_out`` and ``unmatched`` hold lines of explanation, and the others ids."""
+    """What happened. The fields from ``kept`` on hold lines of explanation, and the others ids."""
 
     new: list[str] = field(default_factory=list)
     replaced: list[str] = field(default_factory=list)
     unchanged: list[str] = field(default_factory=list)
     late: list[str] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)
-    kept: list[str] = field(default_factory=list)
     withdrawn: list[str] = field(default_factory=list)
+    kept: list[str] = field(default_factory=list)
+    displaced: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     unmatched: list[str] = field(default_factory=list)
 
@@ -119,9 +120,14 @@ class _Collector:
                     str(sender), [_digest(folders[sender])], newest.number, row.late if row else newest.late
                 )
                 self._deliver(folders[sender], match.student, receipt, dated=bool(row) or sender.kind == "canvas")
+            elif sender.kind == "canvas" and sender.name in ("studenttest", "teststudent"):
+                ledger.waiting.pop(str(sender), None)
+                report.left_out += [f"{upload.entry.path}: it is from Canvas's test student" for upload in uploads]
             else:
                 claim = f" The notebook says student_id is '{typed[sender][:64]}'." if typed[sender] else ""
-                about = f"{match.doubt}.{claim} Settle it with --match {shlex.quote(sender.key)}=ID"
+                about = (
+                    f"{match.doubt}.{claim} Collect again with --match {shlex.quote(sender.key)}=ID, or =- for nobody"
+                )
                 report.unmatched += [f"{upload.entry.path}: {about}" for upload in uploads]
                 held = [old.digests for old in ledger.receipts.values() if old.sender == str(sender)]
                 if sender.kind in ("canvas", "moodle") and not any(_digest(folders[sender]) in old for old in held):
@@ -158,7 +164,10 @@ class _Collector:
             report.replaced.append(student)
 
         if student not in report.unchanged:
-            self._set_aside(student)
+            shelved = self._set_aside(student)
+            if shelved and any(shelved.rglob("*.ipynb")) and not any(folder.rglob("*.ipynb")):
+                root = self.course.root
+                report.displaced.append(f"{student}: from {shelved.relative_to(root)} to {target.relative_to(root)}")
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(folder, target)
         elif old and (not dated or receipt.upload < old.upload):
@@ -168,12 +177,14 @@ class _Collector:
         if receipt.late:
             report.late.append(student)
 
-    def _set_aside(self, student: str) -> None:
+    def _set_aside(self, student: str) -> Path | None:
+        """Move a student's work, if there is any, and return where to."""
         folder = self.course.place("submitted", self.name, student)
-        if folder.exists():
-            shelf = self.course.root / "collected" / self.name / student
-            shelf.mkdir(parents=True, exist_ok=True)
-            shutil.move(folder, next(shelf / str(n) for n in count(1) if not (shelf / str(n)).exists()))
+        if not folder.exists():
+            return None
+        shelf = self.course.root / "collected" / self.name / student
+        shelf.mkdir(parents=True, exist_ok=True)
+        return Path(shutil.move(folder, next(shelf / str(n) for n in count(1) if not (shelf / str(n)).exists())))
 
 
 def _digest(folder: Path) -> str:

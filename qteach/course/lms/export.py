@@ -2,15 +2,22 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import astuple, fields, replace
+from itertools import count
+from pathlib import Path
 
 from qteach.course.gradebook import Score
 from qteach.course.lms.matching import letters
 
 Row = Sequence[str | float | None]
 UNFINISHED = ("needs_review", "needs_manual_grade")
+OUR_HEADINGS = re.compile(
+    r"student_id,score,max_score,"
+    r'|(Student,ID,SIS User ID,SIS Login ID,Section|ID number(,Email address)?,Full name),("[^"]*"|[^,\n]*)\r?\n'
+)
 
 
 def rescaled(row: Score, out_of: float) -> Score:
@@ -56,6 +63,16 @@ def moodle_csv(rows: list[Score], title: str) -> bytes:
         columns["Email address"] = [row.email for row in rows]
     columns["Full name"] = [f"{row.first_name} {row.last_name}".strip() for row in rows]
     return _csv([[*columns, title], *zip(*columns.values(), (row.score for row in rows), strict=True)])
+
+
+def keep_unless_marks(path: Path) -> Path | None:
+    """Copy a file that is about to be overwritten, such as a roster, unless this module wrote it. Return the copy."""
+    content = path.read_bytes() if path.is_file() else b""
+    if not content or OUR_HEADINGS.match(content.decode("utf-8-sig", errors="replace")):
+        return None
+    copy = next(free for n in count(1) if not (free := path.with_stem(f"{path.stem}-old{n}")).exists())
+    copy.write_bytes(content)
+    return copy
 
 
 def as_cell(value: str | float | None) -> str:

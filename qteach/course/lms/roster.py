@@ -160,7 +160,7 @@ def _names(first: str, last: str, whole: str) -> tuple[str, str]:
     if (first or last) not in whole:
         return first or whole, last or whole
     if "," in whole:
-        last, _, first = whole.partition(",")
+        last, first = re.split(r",(?! *(?:[JS]r|II|III|IV)\.?,)", whole, maxsplit=1)
     else:
         first, _, last = whole.rpartition(" ")
     return first.strip(), last.strip()
@@ -169,7 +169,9 @@ def _names(first: str, last: str, whole: str) -> tuple[str, str]:
 def _merged(old: Student | None, new: Student) -> Student:
     if old is None:
         return new
-    named = new if new.name else old
+    # Excel's plain CSV has a question mark for each letter that its code page lacks.
+    is_spoilt = "?" in new.name and re.fullmatch(re.escape(new.name).replace(r"\?", "."), old.name)
+    named = new if new.name and not is_spoilt else old
     return Student(
         old.id, named.first_name, named.last_name, new.email or old.email, new.lms_user_id or old.lms_user_id
     )
@@ -200,6 +202,8 @@ def _warnings(sheet: Sheet, students: list[Student]) -> Iterator[str]:
             f"{sheet.name} is not UTF-8, so its accents are a guess. If '{accented[0]}' is misspelt, "
             "run this again with its encoding, such as --encoding cp1250 or --encoding mac-roman."
         )
+    if spoilt := [student.name for student in students if "?" in student.name]:
+        yield f"'{spoilt[0]}' has lost a letter. Export the list again, and in Excel save it as CSV UTF-8."
     ids = sorted((student.id for student in students), key=len)
     if all(id.isdecimal() and id[0] != "0" for id in ids) and len(ids[0]) < len(ids[-1]) > 4:
         yield f"'{ids[0]}' is shorter than '{ids[-1]}'. Check that a spreadsheet has not dropped its leading zeros."

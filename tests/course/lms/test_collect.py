@@ -234,3 +234,16 @@ def test_only_work_that_was_never_collected_is_said_to_wait(course):
     (course / "moodle.zip").write_bytes(zipped(WEI))
     qteach(course, "collect", "hw", "moodle.zip", succeeds=False)
     assert qteach(course, "grade", "hw").count("not matched to a student") == 2
+
+
+def test_a_later_upload_without_a_notebook_says_where_the_earlier_one_is(course):
+    collect(course, {"liwei_502_1_hw.ipynb": "work"})
+    said = collect(course, {"liwei_502_2_appendix.pdf": "%PDF"})
+    assert "wei1: from collected/hw/wei1/1 to submitted/wei1/hw" in said
+    assert (course / "collected/hw/wei1/1/hw.ipynb").read_text() == "work"
+
+
+def test_canvas_own_test_student_holds_nothing_up(course):
+    said = collect(course, {"liwei_502_1_hw.ipynb": "work", "studenttest_999_2_hw.ipynb": "trial"})
+    assert "Canvas's test student" in said and "NOT MATCHED" not in said
+    qteach(course, "export", "hw", "--missing-zero", "--out", "marks.csv")

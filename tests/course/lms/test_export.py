@@ -81,3 +81,12 @@ def test_no_row_can_be_taken_for_another_student():
     one, two = Score("a", 1, 2, "graded", "Wei", "Li", "a@example.edu"), Score("b", 2, 2, "graded", "Wei", "Li")
     assert canvas_csv([one], "hw", [one, two]).splitlines()[-1] == b'"Li, Wei (a)",,a,a,,1'
     assert b"Email address" in moodle_csv([one], "hw") and b"Email" not in moodle_csv([one, two], "hw")
+
+
+@pytest.mark.parametrize("form", ["csv", "canvas", "moodle"])
+def test_a_file_that_is_not_an_earlier_export_is_kept(graded, tmp_path, form):
+    (out := tmp_path / "class.csv").write_text(ROSTER, encoding="utf-8")
+    for _ in range(2):
+        qteach(graded, "export", "hw", "--to", form, "--column", "One, two", "--out", out)
+    assert {path.name for path in tmp_path.iterdir()} == {"class.csv", "class-old1.csv"}
+    assert (tmp_path / "class-old1.csv").read_text("utf-8") == ROSTER

@@ -106,3 +106,14 @@ def test_the_command_says_which_id_to_type_and_stores_all_or_nothing(course):
     assert "2 new" in said and "column 'student_id', such as 007" in said
     assert "0 new, 0 updated" in qteach(course, "roster", "class.csv")
     assert marks(course)["007"]["last_name"] == "Núñez"
+
+
+def test_letters_that_excel_lost_do_not_replace_a_name(read):
+    known = [Student("1", "Łukasz", "Nguyễn"), Student("2", "Ann", "Berg")]
+    roster = read("id,name\n1,?ukasz Nguy?n\n2,Ann Ko?\n", known)
+    assert [student.name for student in roster.students] == ["Łukasz Nguyễn", "Ann Ko?"]
+    assert "CSV UTF-8" in roster.warnings[0]
+
+
+def test_a_suffix_stays_with_the_family_name(read):
+    assert read('id,name\n1,"King, Jr., Martin"\n').students == [Student("1", "Martin", "King, Jr.")]
