@@ -74,6 +74,11 @@ def test_from_nothing_to_marks(course):
     assert "1 of 1 students have a mark (0 run now)" in again
 
 
+def test_the_trial_student_can_be_removed(course):
+    follow([shlex.split(line) for line in re.findall(r"`((?:rm|nbgrader db) .*?)`", PAGES["course"])], course)
+    assert marks(course, "hw1") == {}
+
+
 def test_an_own_problem_goes_from_its_file_to_a_mark(course):
     path = re.search(r"as `(problems/\w+\.py)`", PAGES["problems"])[1]
     (course / path).write_text(*blocks("problems", "python"), encoding="utf-8")
@@ -171,6 +176,7 @@ def parse(words):
     """Raises unless the command would accept these words. Nothing is run."""
     for word in words:
         if Path(word).suffix in (".csv", ".zip", ".ipynb"):
+            Path(word).parent.mkdir(exist_ok=True)
             Path(word).touch()
     main.get_command(None, words[0]).make_context(words[0], words[1:])
 

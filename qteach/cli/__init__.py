@@ -19,6 +19,7 @@ COMMANDS = {
     "problems": "bank",
     "init": "assignments",
     "new": "assignments",
+    "rekey": "assignments",
     "grade": "grading",
     "roster": "lms",
     "collect": "lms",

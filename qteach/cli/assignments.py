@@ -26,8 +26,11 @@ list_option = partial(click.option, multiple=True, callback=_last_list)
 def init(folder: Path) -> None:
     """Start an nbgrader course in DIR."""
     from qteach.course.authoring import init_course
+    from qteach.course.folder import CONFIG
 
     init_course(folder)
+    if outer := [parent for parent in folder.resolve().parents if (parent / CONFIG).exists()]:
+        click.echo(f"Note that this is inside another course, {outer[0]}. The two share nothing.")
     click.echo(f"Made a course in {folder}, with an example problem in problems/. Next, in that folder:")
     click.echo("  qteach new hw1 --chapters 7 --count 4 --graded")
 
@@ -57,6 +60,7 @@ def new(
     from qteach import bank
     from qteach.course.authoring import choose, new_assignment
     from qteach.course.folder import Course
+    from qteach.course.reading import setup_in
 
     course = Course.find()
     own = course.root / "problems"
@@ -64,14 +68,48 @@ def new(
         chosen = choose(_numbers(chapters), count or COUNT, seed, own)
     else:
         chosen = [bank.find(id.strip(), own) for id in str(problems).strip(", ").split(",")]
+    released = course.notebook("release", name)
+    before = setup_in(released)
     pool = new_assignment(course, name, chosen, title=title, seed=seed, graded=graded, force=force)
     for number, problem in enumerate(pool["problems"], 1):
         points, variants = sum(spec["points"] for spec in problem["parts"]), len(problem["variants"])
         click.echo(f"{number:>3}. {problem['id']}: {problem['title']} (marks: {points:g}, variants: {variants})")
-    click.echo(f"For students: {course.notebook('release', name).relative_to(course.root)}")
+    click.echo(f"For students: {released.relative_to(course.root)}")
     click.echo(f"For you:      {course.notebook('source', name).relative_to(course.root)}")
     if not graded:
         click.echo("This is for practice: the students' notebook holds the keys. For marks that count, add --graded.")
+    if before not in (None, setup_in(released)):
+        click.echo(f"WARNING: this replaced a different {name}. Copies that students already have no longer match it.")
+    _warn_of_faults([problem.id for problem in chosen], own)
+
+
+@click.command(epilog="Example: qteach rekey hw1")
+@click.argument("name")
+def rekey(name: str) -> None:
+    """Correct an assignment's keys, and keep everyone's numbers.
+
+    Mend the problem's file first. Keys, tolerances, slips, hints and solutions are worked out again. The questions,
+    and your edits to the notebooks, stay as they are.
+    """
+    from qteach.course.folder import Course
+    from qteach.course.rekeying import rekey_assignment
+
+    course = Course.find()
+    if changed := rekey_assignment(course, name):
+        click.echo(f"Corrected: {', '.join(changed)}. Nobody's numbers have changed. Next: qteach grade {name}")
+        _warn_of_faults(changed, course.root / "problems")
+    else:
+        click.echo(f"The keys of {name} already agree with its problems' files. Nothing was changed.")
+
+
+def _warn_of_faults(ids: list[str], own: Path) -> None:
+    """The bank's problems are audited by qteach's tests, but an instructor's own may never have been."""
+    from qteach.problems.audit import audit
+    from qteach.problems.files import read_folder
+
+    for id, definition in read_folder(own).items():
+        if id in ids and (faults := audit(definition)):
+            click.echo(f"WARNING: {id} fails its audit (qteach problems {id} --audit). {faults[0]}")
 
 
 def _numbers(text: str) -> list[int]:

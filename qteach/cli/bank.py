@@ -9,7 +9,7 @@ from qteach.errors import UserError
 from qteach.problems import Problem
 from qteach.problems.audit import audit as faults_of
 from qteach.problems.compiling import compile_problem
-from qteach.problems.files import read_folder
+from qteach.problems.files import read_file, read_folder
 from qteach.problems.sheets import answers_text, question_text
 from qteach.tables import Table
 
@@ -58,6 +58,8 @@ def problems(
             raise UserError("There are no problems in problems/. Each is a function under @problem(...) in a .py file.")
         if not pool:
             raise UserError("There is no problems/ folder here. Run this in your course's folder, or name an ID.")
+        for path in (path for path in sorted(own.glob("[!.]*.py")) if not read_file(path)):
+            click.echo(f"WARNING: {path} defines no problem. Each is a function under @problem(...).")
     else:
         pool = list(bank.catalogue(own).values())
     chosen = [p for p in pool if not chapters or p.chapter in chapters]

@@ -11,7 +11,12 @@ import click
 @click.option("--student", "students", metavar="ID", multiple=True, help="Mark only this student. May be repeated.")
 @click.option("--force", is_flag=True, help="Also mark again what has not changed. Manual marks are kept.")
 @click.option("--solutions", is_flag=True, help="Put the worked solutions in the feedback.")
-def grade(name: str, jobs: int | None, students: tuple[str, ...], force: bool, solutions: bool) -> None:
+@click.option(
+    "--accept", metavar="ID", multiple=True, help="Clear this student's flag: you have looked. May be repeated."
+)
+def grade(
+    name: str, jobs: int | None, students: tuple[str, ...], force: bool, solutions: bool, accept: tuple[str, ...]
+) -> None:
     """Mark an assignment, and write each student's feedback.
 
     Notebooks are read from submitted/STUDENT_ID/NAME/ and marks go into nbgrader's gradebook. It is safe to stop: the
@@ -21,7 +26,9 @@ def grade(name: str, jobs: int | None, students: tuple[str, ...], force: bool, s
     from qteach.course.folder import Course
 
     jobs = jobs or min(8, os.cpu_count() or 1)
-    summary = grade_class(Course.find(), name, click.echo, jobs=jobs, only=students, force=force, solutions=solutions)
+    summary = grade_class(
+        Course.find(), name, click.echo, jobs=jobs, only=students, force=force, solutions=solutions, accept=accept
+    )
     click.echo(summary.text())
     if any(row.status == "failed" for row in summary.rows):
         raise SystemExit(1)

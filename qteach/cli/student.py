@@ -9,26 +9,27 @@ from contextlib import suppress
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from qteach.locations import shipped
 
-USUAL = Path("qteach-practice")
 LAB_SETTINGS = Path(__file__).with_name("lab")  # hides nbgrader's tools for instructors and for a hub's exchange
 
 
 @click.command(epilog="Example: qteach practice my-queues")
-@click.argument("folder", metavar="[DIR]", required=False, type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", metavar="[DIR]", default="qteach-practice", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--port", type=click.IntRange(0, 65535), help="The first port that JupyterLab tries. [default: 8888]")
 @click.option("--no-browser", is_flag=True, help="Start JupyterLab without opening a browser.")
 @click.option("--copy-only", is_flag=True, help="Copy the notebooks and stop, to open them in another editor.")
-def practice(folder: Path | None, port: int | None, no_browser: bool, copy_only: bool) -> None:
+def practice(folder: Path, port: int | None, no_browser: bool, copy_only: bool) -> None:
     """Copy the student notebooks to DIR and open JupyterLab.
 
     DIR is qteach-practice, or this folder if the notebooks are here. Those already there are kept as they are.
     """
     notebooks = sorted(shipped("exercises").glob("*/*.ipynb"))
-    if folder is None:
-        folder = Path() if not USUAL.exists() and all(Path(path.name).exists() for path in notebooks) else USUAL
+    is_named = click.get_current_context().get_parameter_source("folder") != ParameterSource.DEFAULT
+    if not is_named and not folder.exists() and all(Path(path.name).exists() for path in notebooks):
+        folder = Path()
     elif not folder.exists() and re.match(r"hw\d", str(folder)):
         click.echo(f"{folder} is taken as a new folder for all the notebooks. For your usual ones: qteach practice")
     folder.mkdir(parents=True, exist_ok=True)

@@ -83,7 +83,7 @@ def new_assignment(
     try:
         write(paths["source"], solution)
         release(course, name)
-        pool["notebooks"] = {step: _digest(path) for step, path in paths.items()}
+        pool["notebooks"] = {step: notebook_digest(path) for step, path in paths.items()}
         write(course.pool(name), compress(pool))
     except BaseException as error:
         for path, content in before.items():
@@ -102,13 +102,13 @@ def _refuse_to_lose_work(course: Course, pool: Data, paths: dict[str, Path]) -> 
     old = decompress(stored.read_bytes(), str(stored)) if stored.exists() else {}
     digests = old.pop("notebooks", {})
     for step, path in paths.items():
-        if path.exists() and _digest(path) != digests.get(step):
+        if path.exists() and notebook_digest(path) != digests.get(step):
             shown = path.relative_to(course.root)
             raise UserError(f"{shown} has been edited. Choose another name, or pass --force to overwrite it.")
     if old and old != decompress(compress(pool), name) and (course.submitters(name) or _was_graded(course, name)):
         raise UserError(
             f"Students have handed in {name}, and this would change their problems or numbers. "
-            "Choose another name, or pass --force if you mean to."
+            f"To correct only its keys: qteach rekey {name}. Otherwise choose another name, or pass --force."
         )
 
 
@@ -120,6 +120,6 @@ def _was_graded(course: Course, name: str) -> bool:
             return False
 
 
-def _digest(path: Path) -> str:
+def notebook_digest(path: Path) -> str:
     # Git, on Windows, changes line endings without anyone editing anything.
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()

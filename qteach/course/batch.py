@@ -11,10 +11,20 @@ from nbgrader.api import Gradebook
 from qteach.bars import progress_bar
 from qteach.course.caches import cached_files
 from qteach.course.executor import Outcome, execute
-from qteach.course.feedback import feedback_page
+from qteach.course.feedback import feedback_page, shows_solutions
 from qteach.course.folder import Course
-from qteach.course.gradebook import copy_receipts, current_report, find_entry, save, score_of, students
+from qteach.course.gradebook import (
+    clear_flag,
+    copy_receipts,
+    current_report,
+    find_entry,
+    is_waiting,
+    save,
+    score_of,
+    students,
+)
 from qteach.course.paper import Paper, load_paper
+from qteach.course.pool import plain_id
 from qteach.course.sandbox import Sandbox, why_not_isolated
 from qteach.course.submission import Execute, Graded, grade_submission, submitted_files
 from qteach.course.summary import Summary
@@ -48,18 +58,23 @@ def grade_class(
     only: Sequence[str] = (),
     force: bool = False,
     solutions: bool = False,
+    accept: Sequence[str] = (),
 ) -> Summary:
-    """Mark what is new or has changed, write everyone's feedback, and sum up the whole class."""
+    """Mark what is new or has changed, write everyone's feedback, and sum up the whole class.
+
+    The flags of the students in ``accept`` are cleared, unless their work is new: nobody has looked at that.
+    """
     with course.gradebook() as gradebook:
         paper = load_paper(course, name, gradebook)
         if len(gradebook.find_assignment(name).notebooks) > 1:
             raise UserError(f"{name} has notebooks besides {name}.ipynb. Mark it with: nbgrader autograde {name}")
         everyone = students(paper, gradebook)
-        if unknown := set(only) - set(everyone):
-            raise UserError(f"'{min(unknown)}' is not on the roster and has no folder in submitted/.")
+        only, accept = ([_as_enrolled(typed, everyone) for typed in ids] for ids in (only, accept))
         if not course.submitters(name):
             where = course.place("submitted", name, "STUDENT_ID").relative_to(course.root)
             raise UserError(f"Nobody has handed in {name}. Put each notebook in {where}/, or use `qteach collect`.")
+        for student in accept:
+            clear_flag(paper, gradebook, student)
         pending = [student for student in only or everyone if _is_pending(paper, gradebook, student, force)]
         if pending:
             say(isolation_notice())
@@ -68,13 +83,23 @@ def grade_class(
                     save(paper, gradebook, graded)
 
         summary = Summary(paper, marked_now=len(pending))
+        solutions = solutions or course.settings.worked_solutions
         for student in everyone:
             if report := current_report(paper, gradebook, student):
-                page = feedback_page(paper, gradebook, report, solutions=solutions or course.settings.worked_solutions)
-                write(course.place("feedback", name, student) / f"{name}.html", page.encode(errors="replace"))
+                page = course.place("feedback", name, student) / f"{name}.html"
+                summary.lost_solutions |= not solutions and shows_solutions(page)
+                write(page, feedback_page(paper, gradebook, report, solutions=solutions).encode(errors="replace"))
                 copy_receipts(paper, student, "feedback")
+                summary.waiting += report["status"] == "graded" and is_waiting(find_entry(paper, gradebook, student))
             summary.add(score_of(paper, gradebook, student), report)
         return summary
+
+
+def _as_enrolled(typed: str, everyone: list[str]) -> str:
+    alike = [typed] if typed in everyone else [id for id in everyone if plain_id(id) == plain_id(typed)]
+    if not alike:
+        raise UserError(f"'{typed}' is not on the roster and has no folder in submitted/.")
+    return alike[0]
 
 
 def _is_pending(paper: Paper, gradebook: Gradebook, student: str, force: bool) -> bool:

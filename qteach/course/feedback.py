@@ -57,18 +57,24 @@ def feedback_page(paper: Paper, gradebook: Gradebook, report: Data, *, solutions
     )
 
 
+def shows_solutions(page: Path) -> bool:
+    """Whether a feedback page that was written earlier has the worked solutions in it."""
+    return page.exists() and b"<summary>Worked solution" in page.read_bytes()
+
+
 def _problem(problem: Data, marked: Data, cells: Data, marks: Data, comments: dict[str, str]) -> Data:
     id, variant = problem["id"], problem["variants"][marked["variant"]]
     verdicts = {part["name"]: part for part in marked["parts"]}
     parts = []
     for index, (label, spec) in enumerate(zip(labels(problem), problem["parts"], strict=True)):
-        part = {"prompt": label + fill(spec["prompt"], variant["given"]), "spec": spec}
+        part: Data = {"prompt": label + fill(spec["prompt"], variant["given"]), "spec": spec}
         if (name := f"written_{id}_{index}") in marks:
             text = re.sub(r"^\*\*Answer to \d+(\(\w\))?\.\*\*", "", cells[name]["source"])
             text = "" if text.strip() == WRITTEN_BLANK else text
             parts.append(part | {"written": text, "mark": marks[name], "comment": comments[name]})
         elif verdict := verdicts.get(spec["name"]):
-            parts.append(part | {"verdict": verdict, "mark": {"score": verdict["score"], "most": verdict["max_score"]}})
+            mark = {"score": verdict["score"], "most": verdict["max_score"]}
+            parts.append({**part, "verdict": verdict, "mark": mark})
     own = [mark for name, mark in marks.items() if problem_of(name) == id]
     return {
         "title": problem["title"],

@@ -14,6 +14,7 @@ from qteach.course.folder import QUIET, Course
 from qteach.course.layout import notebook_bytes
 from qteach.course.paper import Paper, load_paper
 from qteach.course.submission import FORMAT, RECEIPTS, Graded, fingerprint, submitted_files
+from qteach.errors import UserError
 from qteach.locations import write
 from qteach.problems.parts import Data
 
@@ -66,11 +67,23 @@ def score_of(paper: Paper, gradebook: Gradebook, student: str) -> Score:
     by_hand = all(grade.manual_score is not None for grade in entry.grades)
     if report["status"] != "graded" and not by_hand:
         return Score(student, None, most, report["status"], **who, notes=notes)
-    waiting = any(grade.auto_score is None and grade.manual_score is None for grade in entry.grades)
-    status = "needs_review" if entry.flagged else "needs_manual_grade" if waiting else "graded"
+    status = "needs_review" if entry.flagged else "needs_manual_grade" if is_waiting(entry) else "graded"
     penalty = float(entry.assignment.late_submission_penalty or 0)
     net = round(max(0.0, entry.assignment.score - penalty), 6)
     return Score(student, net, most, status, **who, late_penalty=penalty, notes=notes)
+
+
+def is_waiting(entry: Any) -> bool:
+    """Whether a person has yet to mark some answer."""
+    return any(grade.auto_score is None and grade.manual_score is None for grade in entry.grades)
+
+
+def clear_flag(paper: Paper, gradebook: Gradebook, student: str) -> None:
+    """Record that the instructor has looked at a submission, as clearing its flag in Formgrader does."""
+    if current_report(paper, gradebook, student) is None:
+        raise UserError(f"'{student}' has no marked work to accept. Run this without --accept, and look at it first.")
+    find_entry(paper, gradebook, student).flagged = False
+    gradebook.db.commit()
 
 
 def find_entry(paper: Paper, gradebook: Gradebook, student: str) -> Any:

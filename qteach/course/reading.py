@@ -54,6 +54,14 @@ def setup_of(cells: list[Cell]) -> tuple[str, str] | None:
     return (found[1], found[2]) if found else None
 
 
+def setup_in(path: Path) -> tuple[str, str] | None:
+    """The same, of a file that need not exist or be a notebook."""
+    try:
+        return setup_of(read_cells(path))
+    except (OSError, UserError):
+        return None
+
+
 def files_in(folder: Path) -> list[Path]:
     """The ordinary files under a folder. A link could lead to the solutions, so none is followed."""
     found = []

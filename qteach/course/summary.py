@@ -17,6 +17,8 @@ class Summary:
     def __init__(self, paper: Paper, marked_now: int) -> None:
         self.paper, self.marked_now = paper, marked_now
         self.rows: list[Score] = []
+        self.waiting = 0  # students with a written answer still to mark
+        self.lost_solutions = False  # whether feedback that had the worked solutions was written without them
         self._earned: Counter[str] = Counter()
         self._offered: Counter[str] = Counter()
         self._slips: dict[str, Counter[str]] = defaultdict(Counter)
@@ -60,14 +62,19 @@ class Summary:
 
     def _attention(self) -> str:
         lines = [
-            f"  {row.student_id} ({row.status}): {row.notes or 'Flagged in Formgrader.'}"
+            f"  {_named(row)} ({row.status}): {row.notes or 'Flagged in Formgrader.'}"
             for row in self.rows
             if row.status in ("needs_review", "unreadable", "wrong_assignment", "failed")
         ]
         for status, label in (("missing", "Nothing handed in"), ("not_graded", "Not marked yet")):
             if ids := [row.student_id for row in self.rows if row.status == status]:
                 lines.append(f"  {label}: {', '.join(ids)}")
-        for path in Ledger.load(self.paper.course, self.paper.name).waiting.values():
+        course, name = self.paper.course, self.paper.name
+        for student in (row.student_id for row in self.rows if row.status == "missing"):
+            place = course.place("submitted", name, student).relative_to(course.root)
+            strays = sorted((course.root / place).parent.glob("*.ipynb"))
+            lines += [f"  {path.relative_to(course.root)} is not marked: move it into {place}/" for path in strays]
+        for path in Ledger.load(course, name).waiting.values():
             lines.append(f"  Handed in, but not matched to a student (see `qteach collect --match`): {path}")
         return "\n".join(["Needs a look:", *lines]) if lines else ""
 
@@ -76,8 +83,17 @@ class Summary:
         lines = []
         if not self.paper.pool["graded"]:
             lines.append("This is a practice assignment: its notebook told students which answers were right.")
-        if waiting := sum(row.status == "needs_manual_grade" for row in self.rows):
-            lines.append(f"Written answers wait for you in Formgrader ({waiting}). Run this again afterwards.")
+        if any(row.status == "needs_review" for row in self.rows):
+            lines.append(f"When you have looked at a flagged submission: qteach grade {name} --accept STUDENT_ID")
+        if self.waiting:
+            lines.append(f"Written answers wait for you in Formgrader ({self.waiting}). Run this again afterwards.")
+        if self.lost_solutions:
+            lines.append("The feedback no longer has the worked solutions. Run this with --solutions to put them back.")
         lines.append(f"Feedback: {course.place('feedback', name, 'STUDENT_ID').relative_to(course.root) / name}.html")
         lines.append(f"Marks: qteach export {name} --to csv --out marks.csv")
         return "\n".join(lines)
+
+
+def _named(row: Score) -> str:
+    """Formgrader lists students by name, and everything else by id."""
+    return f"{row.student_id}, {row.first_name} {row.last_name}".strip(", ")

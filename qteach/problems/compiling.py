@@ -11,12 +11,14 @@ A compiled problem holds only JSON values::
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from random import Random
 from typing import Any
 
 from qteach.errors import UserError
 from qteach.problems.definition import Problem, Scope
+from qteach.problems.files import explained
 from qteach.problems.given import call, draw
 from qteach.problems.parts import Data, Function, Written
 from qteach.problems.templates import work_out
@@ -45,18 +47,30 @@ def compile_problem(definition: Problem, count: int = 200, seed: int = 0) -> Dat
             "parts": [part._spec(first) for part in definition.parts],
             "code": definition._code,
             "keys": {p.name: p._shared_key(first, rng) for p in definition.parts if isinstance(p, Function)},
-            "variants": [
-                {
-                    "given": scope.given,
-                    "keys": keys,
-                    "hint": work_out(definition.hint, scope),
-                    "solution": work_out(definition.solution, scope),
-                }
-                for scope, keys in chosen
-            ],
+            "variants": [_variant(scope, keys) for scope, keys in chosen],
         }
     except UserError as error:
         raise UserError(f"{definition.id}: {error}") from error
+
+
+def rekeyed(compiled: Data, definition: Problem) -> Data:
+    """The same questions and given numbers, with everything secret worked out again from a corrected definition.
+
+    Compiling afresh would not do: which draws are kept depends on the keys.
+    """
+    kinds = {spec["name"]: spec["kind"] for spec in compiled["parts"]}
+    parts = tuple(part for part in definition.parts if kinds.get(part.name) == part._kind)
+    if len(parts) < len(kinds) or definition.given.keys() != compiled["variants"][0]["given"].keys():
+        raise UserError(f"{definition.id} no longer has the parts and given numbers that were set. Put those back.")
+    definition = replace(definition, parts=parts)
+    scopes = [Scope(definition, variant["given"]) for variant in compiled["variants"]]
+    try:
+        variants = [_variant(scope, _keys(definition, scope)) for scope in scopes]
+        functions = [_with_inputs_of(compiled, part) for part in parts if isinstance(part, Function)]
+        keys = {part.name: part._shared_key(scopes[0], Random(definition.id)) for part in functions}
+    except UserError as error:
+        raise UserError(f"{definition.id}: {error}") from error
+    return compiled | {"code": definition._code, "keys": keys, "variants": variants}
 
 
 def key_of(compiled: Data, variant: int, part: str) -> Data:
@@ -95,9 +109,19 @@ def confusable(keys: Mapping[str, Data]) -> str | None:
     return None
 
 
+def _variant(scope: Scope, keys: Data) -> Data:
+    hint, solution = (work_out(text, scope) for text in (scope.definition.hint, scope.definition.solution))
+    return {"given": scope.given, "keys": keys, "hint": hint, "solution": solution}
+
+
+def _with_inputs_of(compiled: Data, part: Function) -> Function:
+    """The part, with the unseen inputs that were drawn before for each case that it still has."""
+    drawn = {case["about"]: case["arguments"] for case in compiled["keys"][part.name]["cases"]}
+    return replace(part, cases=lambda rng: {about: drawn.get(about, new) for about, new in part.cases(rng).items()})
+
+
 def _keys(definition: Problem, scope: Scope) -> dict[str, Any]:
     try:
         return {part.name: part._key(scope) for part in definition.parts if not isinstance(part, Function | Written)}
     except Exception as error:
-        cause = error if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
-        raise UserError(f"With {scope.given}: {cause}") from error
+        raise UserError(f"With {scope.given}: {explained(error, definition._answer.__code__.co_filename)}") from error

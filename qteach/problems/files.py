@@ -32,10 +32,15 @@ def read_file(path: Path) -> list[Problem]:
     except SyntaxError as error:
         raise UserError(f"{path}, line {error.lineno}: {error.msg}") from error
     except Exception as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
-        cause = error if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
-        raise UserError(f"{path}, line {lines[-1]}: {cause}") from error
+        raise UserError(explained(error, str(path))) from error
     return problems_in(module)
+
+
+def explained(error: Exception, file: str) -> str:
+    """An error in an author's code, with the last line of their file that it passed through."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    cause = str(error) if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
+    return f"{file}, line {lines[-1]}: {cause}" if lines else cause
 
 
 def read_folder(folder: Path) -> dict[str, Problem]:

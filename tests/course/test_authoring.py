@@ -46,7 +46,7 @@ def test_the_notebook_reads_before_it_is_run(pristine):
 
 
 def test_the_same_seed_gives_the_same_bytes_and_another_does_not(course, pristine):
-    qteach(course, "new", "hw", "--problems", PROBLEMS, "--graded", "--seed", 1)
+    assert "replaced a different hw" in qteach(course, "new", "hw", "--problems", PROBLEMS, "--graded", "--seed", 1)
     assert all(a != b for a, b in zip(contents(course), contents(pristine), strict=True))
     qteach(course, "new", "hw", "--problems", PROBLEMS, "--graded")
     assert contents(course) == contents(pristine)
@@ -110,10 +110,25 @@ def test_new_explains_a_mistake(course, arguments, says):
     assert not (course / "solutions/x").exists()
 
 
+def test_new_warns_of_an_own_problem_that_fails_its_audit(course):
+    path = course / "problems/mine.py"
+    path.write_text(path.read_text().replace('"Find $L$."', '"Find $L$.", check=lambda lam, mu: lam / mu'))
+    assert "WARNING: desk fails its audit" in qteach(course, "new", "x", "--problems", "desk")
+
+
+def test_the_audit_names_a_file_without_a_problem(course):
+    (course / "problems/mine.py").write_text("def forgotten(): ...")
+    assert "mine.py defines no problem" in qteach(course, "problems", "--audit")
+
+
 def test_init_leaves_a_sound_example_and_never_overwrites(pristine):
     (example,) = read_file(pristine / "problems/car_wash.py")
     assert audit(example) == []
     assert "already a course" in qteach(pristine, "init", ".", succeeds=False)
+
+
+def test_init_says_when_it_is_inside_a_course(course):
+    assert "inside another course" in qteach(course, "init", "again")
 
 
 @pytest.mark.parametrize(("flag", "first", "last"), [("--problems", "desk", "switch"), ("--chapters", "8", "7")])

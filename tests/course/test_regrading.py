@@ -50,6 +50,23 @@ def test_manual_marks_survive_and_are_questioned_when_the_answer_changes(course)
     assert standing(course, "ann") == ("10.5", "graded")
 
 
+def test_the_summary_says_what_is_left_to_do_and_a_flag_can_be_accepted(course):
+    (course / "class.csv").write_text("id,name\nann,Ann Berg\nbo,Bo Li\n")
+    qteach(course, "roster", "class.csv")
+    notebook = Notebook.solved(course, "someone else")
+    notebook.add("written_loss_1", "Idle servers are shared.")
+    notebook.hand_in(course, "ann")
+    notebook.save(course / "submitted/bo/hw.ipynb")
+    assert "no marked work to accept" in qteach(course, "grade", "hw", "--accept", "ann", succeeds=False)
+    said = qteach(course, "grade", "hw", "--student", "ANN", "--solutions")
+    assert "ann, Ann Berg (needs_review)" in said
+    assert "wait for you in Formgrader (1)" in said
+    assert "submitted/bo/hw.ipynb is not marked: move it into submitted/bo/hw/" in said
+    assert "no longer has the worked solutions" in qteach(course, "grade", "hw", "--accept", "Ann")
+    assert "worked solutions" not in qteach(course, "grade", "hw", "--force")
+    assert standing(course, "ann") == ("9", "needs_manual_grade")
+
+
 def test_a_regrade_that_fails_does_not_leave_the_old_mark(course, monkeypatch):
     path = Notebook.solved(course, "ann").hand_in(course, "ann")
     qteach(course, "grade", "hw")
