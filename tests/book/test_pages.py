@@ -35,6 +35,10 @@ TOO_WIDE = """(_, pokesOut = node => node.getBoundingClientRect().right > innerW
                 return false;
         return true;
     }).map(node => node.textContent.slice(0, 80))"""
+# Formulas in a line of text whose end is hidden.
+CUT_OFF = """() => [...document.querySelectorAll('article span.math mjx-math')]
+    .filter(ink => ink.getBoundingClientRect().right > ink.closest('span.math').getBoundingClientRect().right + 3)
+    .map(ink => ink.parentElement.textContent)"""
 # Labels of a state diagram that are printed over one another, or cut off at its side.
 CROWDED_LABELS = """() => [...document.querySelectorAll('.qt-arrow-label')].filter(label => {
     const [a, picture] = [label.getBBox(), label.ownerSVGElement];
@@ -77,6 +81,7 @@ def test_page_works_on_a_phone(page, address, name):
     settle(page)
     assert page.evaluate(BROKEN_FORMULAS) == []
     assert page.evaluate(TOO_WIDE) == []
+    assert page.evaluate(CUT_OFF) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 

@@ -5,7 +5,7 @@
 //   live               whether there is a kernel
 //   ask(request)       a promise of the Python widget's _answer(request); only when live
 //   onResize(f)        calls f(width) when the room inside root changes; width() gives it now
-//   onVisible(f)       calls f(true or false) as the widget comes on and off the screen
+//   onVisible(f, px)   calls f(true or false) as the widget comes on and off the screen, less its bottom px pixels
 //   onTheme(f)         calls f() after a switch between light and dark
 //   onClose(f)         calls f() when the drawing is thrown away
 //   reducedMotion()    whether the reader has asked for no motion
@@ -86,11 +86,10 @@ function makeHost(root, ask, closers) {
       // Drawing changes the height, which inside the observer's own call would count as a loop.
       observe(new ResizeObserver(() => requestAnimationFrame(check)), root);
     },
-    onVisible(f) {
+    onVisible(f, px = 0) {
       let inView = false;
       const tell = () => f(inView && !document.hidden);
-      // A widget that only peeps in at the bottom is not being watched yet.
-      const margins = { rootMargin: "0px 0px -120px 0px" };
+      const margins = { rootMargin: `0px 0px ${-px}px 0px` };
       observe(new IntersectionObserver((entries) => tell((inView = entries.at(-1).isIntersecting)), margins), root);
       listen(document, "visibilitychange", tell);
     },

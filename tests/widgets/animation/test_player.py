@@ -92,9 +92,9 @@ def test_keyboard_steps_through_a_deterministic_queue(calm, tmp_path):
 def test_speed_and_long_run(page, tmp_path):
     animation = qt.animate(qt.MM1(0.5, 1), **BRIEF)
     page.clock.install(time=0)
+    page.clock.pause_at(3600)  # before the page has timers: pausing among them can set the clock back
     root = show(page, tmp_path, animation)
-    expect(root.locator(".qa-clock")).not_to_have_text("t = 0.0")
-    page.clock.pause_at(3600)
+    assert any(page.clock.run_for(100) or clock(root) for _ in range(1000))  # until it has started
     covered = []
     for speed in ("1×", "4×"):
         root.get_by_role("combobox", name="Speed").select_option(label=speed)
@@ -238,3 +238,13 @@ def test_every_state_is_named_under_its_bar_on_a_phone(calm, tmp_path):
     boxes = [chart.get_by_text(name).bounding_box() for name in names]
     for one, other in pairwise(boxes):
         assert one["x"] + one["width"] < other["x"] or abs(one["y"] - other["y"]) > 12
+
+
+def test_one_that_only_peeps_in_waits_to_be_asked(page, tmp_path):
+    page.set_viewport_size({"width": 800, "height": 100})
+    root = show(page, tmp_path, qt.animate(qt.MM1(0.5, 1), **BRIEF))
+    page.wait_for_timeout(500)
+    assert clock(root) == 0
+    button(root, "Pause").dispatch_event("click")
+    button(root, "Play").dispatch_event("click")
+    expect(root.locator(".qa-clock")).not_to_have_text("t = 0.0")

@@ -13,6 +13,7 @@ const ESTIMATES = { average: AverageChart, shares: ShareChart };
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 8];
 const NOTCHES = 1000;
 const SIDE_BY_SIDE = 600; // the least width, in pixels, for two charts or two scenes in a row
+const PEEP = 120; // an animation with fewer pixels than this on the screen does not start by itself
 const ICONS = {
   Play: "M7 4l13 8-13 8z",
   Pause: "M6 5h4v14H6zM14 5h4v14h-4z",
@@ -51,7 +52,7 @@ function setIcon(button, name) {
 
 class Player {
   constructor(root, films, controls, host) {
-    Object.assign(this, { root, films, host, path: 0, speed: 1, t: 0, visible: false, frame: null });
+    Object.assign(this, { root, films, host, path: 0, speed: 1, t: 0, visible: false, begun: false, frame: null });
     this.film = films[settingNumber(controls, controls.map((control) => control.start))];
     this.screen = html("div", { class: "qa-screen" });
     if (controls.length) root.append(drawControls(controls, (places) => this.change(films[settingNumber(controls, places)])));
@@ -66,6 +67,10 @@ class Player {
       this.visible = visible;
       this.wake();
     });
+    host.onVisible((watched) => {
+      this.begun ||= watched;
+      this.wake();
+    }, PEEP);
     host.onClose(() => (this.visible = false));
   }
 
@@ -136,7 +141,7 @@ class Player {
   }
 
   wake() {
-    if (this.frame !== null || !this.visible) return;
+    if (this.frame !== null || !this.visible || !this.begun) return;
     let before = null;
     const tick = (now) => {
       this.frame = null;
@@ -155,7 +160,7 @@ class Player {
 
   play(playing) {
     if (playing && (this.poster || this.t >= this.film.end)) this.seek(0);
-    this.playing = playing;
+    Object.assign(this, { playing, begun: true });
     this.show(0);
     this.wake();
   }
