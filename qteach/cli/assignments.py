@@ -95,7 +95,7 @@ def rekey(name: str) -> None:
     from qteach.course.rekeying import rekey_assignment
 
     course = Course.find()
-    if changed := rekey_assignment(course, name):
+    if changed := rekey_assignment(course, name, click.echo):
         click.echo(f"Corrected: {', '.join(changed)}. Nobody's numbers have changed. Next: qteach grade {name}")
         _warn_of_faults(changed, course.root / "problems")
     else:

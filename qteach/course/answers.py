@@ -8,7 +8,6 @@ import copy
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import redirect_stderr, redirect_stdout
-from dataclasses import replace
 from io import StringIO
 from types import FrameType
 from typing import Any
@@ -74,11 +73,8 @@ def judge(problem: Data, variant: int, spec: Data, answer: Data) -> Verdict:
         return Verdict("wrong", f"{name} runs on an example, but fails on every other input. It must work in general.")
     if key:
         verdict = mark_function(key, answer["cases"])
-        return (
-            replace(verdict, message=verdict.message + _missed_example(spec, answer))
-            if verdict.outcome == "wrong"
-            else verdict
-        )
+        example = _missed_example(spec, answer) if verdict.outcome == "wrong" else ""
+        return Verdict(verdict.outcome, verdict.message + example)
     for case, got in zip(spec["examples"], answer["examples"], strict=True):
         if got is None or shape(got) != shape(case["value"]):
             return Verdict("unreadable", f"{name} must return a result of the same form as in each example.")

@@ -1,6 +1,7 @@
 """Correcting an assignment's keys after it has gone out. Every student keeps their questions and numbers."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 
 from qteach import bank
@@ -14,10 +15,15 @@ from qteach.problems.compiling import rekeyed
 from qteach.problems.parts import Data
 
 
-def rekey_assignment(course: Course, name: str) -> list[str]:
+def rekey_assignment(course: Course, name: str, say: Callable[[str], None]) -> list[str]:
     """Bring the pool and both notebooks up to date with the definitions. Return the ids of those that changed."""
     old = course.load_pool(name)
-    problems = [rekeyed(problem, bank.find(problem["id"], course.root / "problems")) for problem in old["problems"]]
+    problems = []
+    for problem in old["problems"]:
+        definition = bank.find(problem["id"], course.root / "problems")
+        problems.append(rekeyed(problem, definition))
+        if problems[-1] != problem and definition.statement != problem["statement"]:
+            say(f"WARNING: {definition.id} has been reworded. Its keys must answer the question that students saw.")
     changed = [now["id"] for now, before in zip(problems, old["problems"], strict=True) if now != before]
     if not changed:
         return []

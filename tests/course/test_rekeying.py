@@ -49,6 +49,14 @@ def test_a_corrected_key_marks_the_numbers_that_students_had(course, options):
     assert "has been edited" in qteach(course, "new", "x", "--problems", PROBLEMS, succeeds=False)
 
 
+def test_new_keys_for_a_reworded_question_come_with_a_warning(course):
+    edit(course, "An M/M/1 desk", "A slower desk")
+    assert "Nothing was changed" in qteach(course, "rekey", "hw")
+    edit(course, RIGHT, WRONG)
+    assert "desk has been reworded" in qteach(course, "rekey", "hw")
+    assert "slower" not in (course / "exercises/hw/hw.ipynb").read_text("utf-8")
+
+
 def test_new_points_to_rekey_once_work_is_in(course):
     Notebook.solved(course, "ann").hand_in(course, "ann")
     edit(course, RIGHT, WRONG)
