@@ -1,6 +1,7 @@
 """A problem that marks itself in the page, with no kernel."""
 
 import os
+import re
 from typing import Any
 
 from qteach import bank
@@ -99,4 +100,8 @@ def _trial_text(spec: Data) -> str:
 
 def _html(text: str, *, inline: bool = False) -> str:
     """The book has MathJax, so its formulas match the page's. Anywhere else they are MathML."""
-    return to_html(text, inline=inline, tex=os.environ.get("QTEACH_OUTPUT") == "html")
+    markup = to_html(text, inline=inline, tex=os.environ.get("QTEACH_OUTPUT") == "html")
+    # A browser may break a line after a formula, which would leave its comma alone on the next.
+    return re.sub(
+        r'<span class="math inline">[^<]*</span>[.,;:?!)]+', r'<span class="qt-unbroken">\g<0></span>', markup
+    )

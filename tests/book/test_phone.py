@@ -11,7 +11,7 @@ from tests.support.site import ONLY, open_page
 pytestmark = pytest.mark.skipif(bool(ONLY), reason="needs the whole book")
 SCROLL_TO = "(element, y) => scrollBy({ top: element.getBoundingClientRect().top - y, behavior: 'instant' })"
 # The formulas whose comma or full stop stands on a later line than they do.
-PARTED = """() => [...document.querySelectorAll("article span.math:not(.qt-widget *)")].flatMap((formula) => {
+PARTED = """() => [...document.querySelectorAll("article span.math")].flatMap((formula) => {
     if (!/^[.,]/.test(formula.nextSibling?.data ?? "")) return [];
     const mark = new Range();
     mark.setStart(formula.nextSibling, 0);
