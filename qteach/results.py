@@ -22,7 +22,7 @@ MEANINGS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(ShownAsTables):
     """The steady state of a model, or of one of its stations or classes.
 
@@ -51,6 +51,17 @@ class Result(ShownAsTables):
         if self._pmf is None:
             raise ModelError(f"The method '{self.method}' gives means only. qt.simulate(model).pmf(n) estimates it.")
         return float(self._pmf(checks.whole("n", n)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self._compared() == other._compared()
+
+    def __hash__(self) -> int:
+        return hash(self._compared())
+
+    def _compared(self) -> tuple[object, ...]:
+        """A measure that both results lack must not make them differ, as NaN would."""
+        values = (getattr(self, f.name) for f in fields(self) if f.compare)
+        return type(self), *(None if isinstance(value, float) and math.isnan(value) else value for value in values)
 
     def __getstate__(self) -> dict[str, Any]:
         return storable(vars(self))

@@ -33,6 +33,8 @@ def answers(result):
 def test_a_result_and_each_of_its_parts_answer_as_before(name):
     result = STORABLE[name].solve()
     again = through_pickle(result)
+    assert len({result, again, STORABLE[name].solve()}) == 1
+    assert result != qt.MM1(0.123, 1).solve()
     parts, copies = ([each, *each.stations, *each.classes] for each in (result, again))
     for part, copied in zip(parts, copies, strict=True):
         assert answers(copied) == answers(part) == answers(through_pickle(part)) == answers(through_pickle(copied))

@@ -16,7 +16,7 @@ MOST_STATES = 4_000_000
 NEGLIGIBLE = 60  # a state is left out of the sums once it is exp(60), about 1e26, times rarer than the likeliest
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BirthDeathResult(Result):
     """The steady state of a birth-death process. An arrival is a birth, or an attempt at one when the room is full."""
 

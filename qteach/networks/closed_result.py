@@ -17,7 +17,7 @@ from qteach.networks.station import services
 from qteach.queues.result import Pmf
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ClosedResult(NetworkResult):
     """The steady state of a closed network. ``throughput`` counts cycles, and ``W`` is the time that one takes."""
 

@@ -20,7 +20,7 @@ from qteach.results import Result
 from qteach.solving import solver
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LossResult(Result):
     """``classes[k]`` describes the calls of class k, and ``stations[r]`` resource r.
 

@@ -18,7 +18,7 @@ from qteach.tables import Table
 METHOD = "multiclass product form"
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MulticlassResult(NetworkResult):
     """The steady state of a multiclass network.
 

@@ -18,7 +18,7 @@ from qteach.tables import Table
 State = tuple[int, ...]
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class StationResult(Result):
     """The steady state of one station of a network. Times are per visit.
 
@@ -37,7 +37,7 @@ class StationResult(Result):
         return float(self._arrival_pmf(checks.whole("n", n)))
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class NetworkResult(Result):
     """The steady state of a network. ``W`` and ``Wq`` cover a whole trip: from entry to exit, or once round.
 

@@ -26,7 +26,7 @@ from qteach.solving import solver
 LIGHTEST_LOAD = 1e-30
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ShortestQueueResult(QueueResult):
     """Both queues together, with each alone in ``stations``, and the ``terms`` of the series.
 

@@ -13,7 +13,7 @@ from qteach.queues.result import QueueResult, mean_gap, measure
 from qteach.solving import solver
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class UnreliableResult(QueueResult):
     """A ``QueueResult`` that also accounts for repairs. ``utilization + p_down + pmf(0)`` is 1."""
 

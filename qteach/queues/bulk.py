@@ -11,7 +11,7 @@ from qteach.queues.result import QueueResult, measure
 from qteach.solving import solver
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BulkResult(QueueResult):
     """A ``QueueResult`` that also says how full the batches are."""
 

@@ -18,7 +18,7 @@ from qteach.solving import solver
 MAX_SERVERS = 2000
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class GMsResult(QueueResult):
     """A ``QueueResult`` with the root that sets the geometric tail."""
 

@@ -21,7 +21,7 @@ from qteach.queues.result import QueueResult, measure
 from qteach.solving import solver
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PolicyResult(QueueResult):
     """A ``QueueResult`` that also counts the server's returns."""
 

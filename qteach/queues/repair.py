@@ -18,7 +18,7 @@ MAX_MACHINES = 10_000_000
 MAX_MACHINES_GENERAL = 2000
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RepairResult(QueueResult):
     """A ``QueueResult`` whose customers are the machines that are down."""
 

@@ -20,7 +20,7 @@ def measure(meaning: str) -> Any:
     return field(default=math.nan, metadata={"meaning": meaning})
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class QueueResult(Result):
     """The steady state of a single station.
 

@@ -96,9 +96,11 @@ def jupyterlab(scratch, starter=("jupyterlab",)):
         for process in started or [server]:
             process.terminate()
         try:
-            server.wait(60)
-        except subprocess.TimeoutExpired:
-            server.kill()
+            server.wait(10)
+        except subprocess.TimeoutExpired:  # it can hang if it is stopped while a page is still connecting
+            for process in [*psutil.Process(server.pid).children(recursive=True), server]:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
 
 
 def _address(server, runtime, log):
