@@ -10,6 +10,9 @@ import click
 
 from qteach.errors import ModelError, UserError
 
+# jsonschema, which reads notebooks for us, would spend two seconds importing this optional checker of web addresses.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
 # Command -> the module that defines it, in the order that --help lists them. A module loads only when it is needed.
 COMMANDS = {
     "read": "reader",
