@@ -1,4 +1,7 @@
-"""Every page of the built book, opened in Chromium at a phone's width, with every widget operated."""
+"""Every page of the built book, opened in Chromium at a phone's width, with every widget operated.
+
+Loading a page is half of the work, so the same visit ends with axe-core.
+"""
 
 import json
 
@@ -6,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from qteach.widgets.base import PAGE_BUDGET
+from tests.support.accessibility import violations
 from tests.support.site import PAGES, open_page, settle
 
 STATE = "root => root.nextElementSibling.textContent"
@@ -57,12 +61,17 @@ ANSWER = """(root, parts) => parts.map(({ name, kind, key }) => {
 })"""
 
 
+@pytest.fixture(scope="module")
+def passed_looks():
+    return set()
+
+
 def test_the_book_builds_without_warnings(site):
     assert site.warnings == []
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_page_works_on_a_phone(page, address, name):
+def test_page_works_on_a_phone_and_has_no_serious_violation(page, address, passed_looks, name):
     page.set_viewport_size({"width": 360, "height": 740})
     page.emulate_media(reduced_motion="reduce")
     open_page(page, f"{address}/{name}.html")
@@ -83,6 +92,15 @@ def test_page_works_on_a_phone(page, address, name):
     assert page.evaluate(TOO_WIDE) == []
     assert page.evaluate(CUT_OFF) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert violations(page, passed_looks) == []
+
+
+def test_planted_faults_are_found(page, address, passed_looks):
+    open_page(page, f"{address}/search.html")
+    planted = '<p style="color: #222">Lost in the dark</p><input>'
+    page.locator("h1").last.evaluate("(title, html) => title.insertAdjacentHTML('afterend', html)", planted)
+    found = [fault.split(": ")[:2] for fault in violations(page, passed_looks)]
+    assert found == [["light", "label"], ["dark", "color-contrast"]]
 
 
 def answer_problem(widget):

@@ -1,13 +1,14 @@
 """Chromium for the tests. Any console error or outside request fails the test that caused it."""
 
 import os
+import re
 import shutil
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 NAMES = ["chromium", "chromium-browser", "google-chrome"]
+OUTSIDE = re.compile(r"^(?!file:)\w+://(?!(localhost|127\.0\.0\.1)(:\d+)?/)")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -37,7 +38,7 @@ def watch(page):
         faults.append(f"outside request: {route.request.url}")
         route.abort()
 
-    page.route(lambda url: urlsplit(url).hostname not in (None, "localhost", "127.0.0.1"), refuse)
+    page.route(OUTSIDE, refuse)
     page.on("console", lambda message: message.type == "error" and faults.append(f"{message.text} {message.location}"))
     page.on("pageerror", lambda error: faults.append(str(error)))
     return faults
