@@ -3,7 +3,10 @@ function typesetInBatches() {
   const BATCH = 100;
   const formulas = [...document.querySelectorAll(".math:not(.qt-widget *)")];
   const pause = () => new Promise((done) => setTimeout(done, 20));
+  const isDrawing = () => document.querySelector(".qt-widget:not([data-ready])");
   MathJax.startup.promise = MathJax.startup.promise.then(async () => {
+    // An animation unpacks in many short steps, and each would wait for a batch. So widgets go first, unless one sticks.
+    for (let tries = 0; tries < 25 && isDrawing(); tries++) await pause();
     for (let first = 0; first < formulas.length; first += BATCH) {
       await pause();
       await MathJax.typesetPromise(formulas.slice(first, first + BATCH));
