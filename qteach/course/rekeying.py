@@ -18,13 +18,15 @@ from qteach.problems.parts import Data
 def rekey_assignment(course: Course, name: str, say: Callable[[str], None]) -> list[str]:
     """Bring the pool and both notebooks up to date with the definitions. Return the ids of those that changed."""
     old = course.load_pool(name)
-    problems = []
+    problems, changed = [], []
     for problem in old["problems"]:
         definition = bank.find(problem["id"], course.root / "problems")
-        problems.append(rekeyed(problem, definition))
-        if problems[-1] != problem and definition.statement != problem["statement"]:
-            say(f"WARNING: {definition.id} has been reworded. Its keys must answer the question that students saw.")
-    changed = [now["id"] for now, before in zip(problems, old["problems"], strict=True) if now != before]
+        corrected = rekeyed(problem, definition)
+        problems.append(corrected)
+        if corrected != problem:
+            changed.append(definition.id)
+            if definition.statement != problem["statement"]:
+                say(f"WARNING: {definition.id} has been reworded. Its keys must answer the question that students saw.")
     if not changed:
         return []
     new: Data = old | {"problems": problems}

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from qteach.course.gradebook import Score
 from qteach.course.lms.matching import letters
+from qteach.locations import write
 
 Row = Sequence[str | float | None]
 UNFINISHED = ("needs_review", "needs_manual_grade")
@@ -71,7 +72,7 @@ def keep_unless_marks(path: Path) -> Path | None:
     if not content or OUR_HEADINGS.match(content.decode("utf-8-sig", errors="replace")):
         return None
     copy = next(free for n in count(1) if not (free := path.with_stem(f"{path.stem}-old{n}")).exists())
-    copy.write_bytes(content)
+    write(copy, content)
     return copy
 
 
