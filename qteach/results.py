@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import storable
+from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
-from qteach.solving import storable
-from qteach.tables import ShownAsTables, Table
 
 MEANINGS = {
     "L": "mean number present",
@@ -50,7 +50,7 @@ class Result(ShownAsTables):
         """The long-run share of time with exactly ``n`` customers present."""
         if self._pmf is None:
             raise ModelError(f"The method '{self.method}' gives means only. qt.simulate(model).pmf(n) estimates it.")
-        return float(self._pmf(checks.whole("n", n)))
+        return float(self._pmf(arguments.whole("n", n)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self._compared() == other._compared()

@@ -8,7 +8,8 @@ import sys
 import pytest
 
 import qteach
-from qteach import locations, problems
+from qteach import problems
+from qteach._support import locations
 
 SHARED = ["errors", "checks", "tables", "sheet", "locations", "bars", "solving", "results", "distributions"]
 ORDER = [*SHARED, "markov", "queues", "networks", "inference", "simulation", "problems", "bank", "widgets", "course"]

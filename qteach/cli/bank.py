@@ -5,13 +5,13 @@ from pathlib import Path
 import click
 
 from qteach import bank
+from qteach._support.tables import Table
 from qteach.errors import UserError
 from qteach.problems import Problem
 from qteach.problems.audit import audit as faults_of
 from qteach.problems.compiling import compile_problem
 from qteach.problems.files import read_file, read_folder
 from qteach.problems.sheets import answers_text, question_text
-from qteach.tables import Table
 
 KINDS = ["number", "array", "choice", "function", "simulated", "written"]
 

@@ -24,9 +24,9 @@ def roster(file: Path, id_column: str | None, encoding: str | None, dry_run: boo
 
     It may come from Canvas, Moodle or a spreadsheet. Run this again when students join: nobody is removed.
     """
+    from qteach._support.tables import Table
     from qteach.course.folder import Course
     from qteach.course.lms.roster import enrol, enrolled, read_roster
-    from qteach.tables import Table
 
     with Course.find().gradebook() as gradebook:
         known = {student.id: student for student in enrolled(gradebook)}
@@ -94,6 +94,7 @@ def export(
         raise UserError("--out-of takes the maximum mark, as in --out-of 100.")
     from dataclasses import replace
 
+    from qteach._support.locations import write
     from qteach.course.folder import Course
     from qteach.course.gradebook import scores
     from qteach.course.lms.export import (
@@ -106,7 +107,6 @@ def export(
         rescaled,
     )
     from qteach.course.lms.ledger import Ledger
-    from qteach.locations import write
 
     course = Course.find()
     everyone, ledger = scores(course, name), Ledger.load(course, name)

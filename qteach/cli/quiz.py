@@ -27,11 +27,11 @@ def quiz(name: str, form: str, out: Path, variants: int | None) -> None:
     """Write an assignment as a quiz for an LMS or for paper."""
     form = "qti" if form == "canvas" else form
     check_ending(out, *ENDINGS[form])
+    from qteach._support.locations import write
+    from qteach._support.tables import Table
     from qteach.course.folder import Course
     from qteach.course.quiz import moodle, printed, qti
     from qteach.course.quiz.questions import Contents
-    from qteach.locations import write
-    from qteach.tables import Table
 
     pool, contents, count = Course.find().load_pool(name), Contents(), variants or VARIANTS[form]
     if form == "html":

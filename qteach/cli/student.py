@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from qteach.locations import shipped
+from qteach._support.locations import shipped
 
 LAB_SETTINGS = Path(__file__).with_name("lab")  # hides nbgrader's tools for instructors and for a hub's exchange
 

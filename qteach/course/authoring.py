@@ -10,12 +10,12 @@ from random import Random
 from nbgrader.api import MissingEntry
 
 from qteach import bank
+from qteach._support.locations import write
 from qteach.course.folder import CONFIG, Course, check_name
 from qteach.course.layout import notebook_bytes, solution_notebook
 from qteach.course.pool import FORMAT, compress, decompress
 from qteach.course.releasing import release
 from qteach.errors import UserError
-from qteach.locations import write
 from qteach.problems import Problem
 from qteach.problems.compiling import compile_problem
 from qteach.problems.files import read_folder

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from nbgrader.api import Gradebook
 
-from qteach.bars import progress_bar
+from qteach._support.locations import write
+from qteach._support.progress import progress_bar
 from qteach.course.caches import cached_files
 from qteach.course.executor import Outcome, execute
 from qteach.course.feedback import feedback_page, shows_solutions
@@ -29,7 +30,6 @@ from qteach.course.sandbox import Sandbox, why_not_isolated
 from qteach.course.submission import Execute, Graded, grade_submission, submitted_files
 from qteach.course.summary import Summary
 from qteach.errors import UserError
-from qteach.locations import write
 
 
 def isolation_notice() -> str:

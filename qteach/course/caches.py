@@ -15,7 +15,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from qteach import locations
+from qteach._support import locations
 from qteach.course.executor import Kernel, Lost
 from qteach.course.sandbox import Sandbox
 

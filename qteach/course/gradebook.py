@@ -10,12 +10,12 @@ from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.preprocessors import AssignLatePenalties
 from nbgrader.utils import parse_utc
 
+from qteach._support.locations import write
 from qteach.course.folder import QUIET, Course
 from qteach.course.layout import notebook_bytes
 from qteach.course.paper import Paper, load_paper
 from qteach.course.submission import FORMAT, RECEIPTS, Graded, fingerprint, submitted_files
 from qteach.errors import UserError
-from qteach.locations import write
 from qteach.problems.parts import Data
 
 

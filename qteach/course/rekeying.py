@@ -5,12 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from qteach import bank
+from qteach._support.locations import write
 from qteach.course.authoring import notebook_digest
 from qteach.course.folder import Course
 from qteach.course.layout import SETUP_CALL, notebook_bytes, solution_notebook
 from qteach.course.pool import compress, for_students, to_text
 from qteach.errors import UserError
-from qteach.locations import write
 from qteach.problems.compiling import rekeyed
 from qteach.problems.parts import Data
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from qteach.locations import PACKAGE
+from qteach._support.locations import PACKAGE
 
 SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/nix/store"]
 SETTINGS = ["/etc/alternatives", "/etc/fonts", "/etc/ld.so.cache", "/etc/localtime"]

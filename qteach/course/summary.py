@@ -3,12 +3,12 @@
 import statistics
 from collections import Counter, defaultdict
 
+from qteach._support.tables import Table
 from qteach.course.gradebook import Score
 from qteach.course.lms.ledger import Ledger
 from qteach.course.paper import Paper
 from qteach.problems.markup import to_plain
 from qteach.problems.parts import Data
-from qteach.tables import Table
 
 MOST_LISTED = 40  # a larger class gets its figures here, and its rows from `qteach export`
 

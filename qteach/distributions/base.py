@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -35,7 +35,7 @@ class Distribution(ABC):
 
     def moment(self, k: int) -> float:
         """E[X^k], which is infinite when the tail is too heavy."""
-        k = checks.whole("k", k)
+        k = arguments.whole("k", k)
         try:
             return float(self._moment(k)) if k > 1 else (1.0, self.mean)[k]
         except OverflowError:
@@ -85,8 +85,8 @@ class Distribution(ABC):
     def sample(self, n: int, seed: int | np.random.Generator | None = None) -> Floats:
         """``n`` independent draws. With the same seed, a longer sample begins with the shorter one."""
         if seed is not None and not isinstance(seed, np.random.Generator):
-            seed = checks.whole("seed", seed)
-        return np.asarray(self._sample(checks.whole("n", n), np.random.default_rng(seed)), dtype=float)
+            seed = arguments.whole("seed", seed)
+        return np.asarray(self._sample(arguments.whole("n", n), np.random.default_rng(seed)), dtype=float)
 
     def _pdf(self, t: Floats) -> ArrayLike:
         raise ModelError(f"{self!r} takes separate values, so it has no density. Use cdf(t) or sf(t).")

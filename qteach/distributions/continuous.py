@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.averaging import Integrated
 from qteach.distributions.base import HIGH_ORDER, Floats, Numbers
 from qteach.errors import ModelError
@@ -26,12 +26,12 @@ class Uniform(Integrated):
     high: float
 
     def __post_init__(self) -> None:
-        low, high = checks.non_negative("low", self.low), checks.positive("high", self.high)
+        low, high = arguments.non_negative("low", self.low), arguments.positive("high", self.high)
         if high <= low:
             raise ModelError(f"high={high:g} must be above low={low:g}. For a fixed time, use qt.Deterministic.")
-        checks.squarable(high, 1 / high)
+        arguments.squarable(high, 1 / high)
         mean, variance = (low + high) / 2, (high - low) ** 2 / 12
-        checks.store(self, low=low, high=high, mean=mean, variance=variance, scv=variance / mean**2)
+        arguments.store(self, low=low, high=high, mean=mean, variance=variance, scv=variance / mean**2)
 
     @property
     def _width(self) -> float:
@@ -84,8 +84,8 @@ class LogNormal(Integrated):
     scv: float
 
     def __post_init__(self) -> None:
-        mean, scv = checks.positive("mean", self.mean), checks.positive("scv", self.scv)
-        checks.store(self, mean=mean, scv=scv, variance=scv * mean * mean)
+        mean, scv = arguments.positive("mean", self.mean), arguments.positive("scv", self.scv)
+        arguments.store(self, mean=mean, scv=scv, variance=scv * mean * mean)
 
     @cached_property
     def _sigma(self) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.averaging import EVERYWHERE, Averaged, Integrand, Window, weighted_sum
 from qteach.distributions.base import Floats, Numbers, real_numbers
 from qteach.errors import ModelError
@@ -20,9 +20,9 @@ class Discrete(Averaged):
 
     def _set_values(self, times: Floats, weights: Floats) -> None:
         mean = float(weights @ times)
-        checks.squarable(times[-1], 1 / mean)
+        arguments.squarable(times[-1], 1 / mean)
         variance = float(weights @ (times - mean) ** 2)
-        checks.store(self, _times=times, _weights=weights, mean=mean, variance=variance, scv=variance / mean**2)
+        arguments.store(self, _times=times, _weights=weights, mean=mean, variance=variance, scv=variance / mean**2)
 
     def _average(self, f: Integrand, a: Numbers, within: Window = EVERYWHERE) -> Numbers:
         return weighted_sum(f, a, self._times, self._weights, within)
@@ -59,9 +59,9 @@ class Deterministic(Discrete):
     value: float
 
     def __post_init__(self) -> None:
-        value = checks.positive("value", self.value)
-        checks.store(self, value=value, mean=value, variance=0.0, scv=0.0)
-        checks.store(self, _times=np.array([value]), _weights=np.array([1.0]))
+        value = arguments.positive("value", self.value)
+        arguments.store(self, value=value, mean=value, variance=0.0, scv=0.0)
+        arguments.store(self, _times=np.array([value]), _weights=np.array([1.0]))
 
     def _sample(self, n: int, rng: np.random.Generator) -> ArrayLike:
         return np.full(n, self.value)
@@ -83,11 +83,11 @@ class Empirical(Discrete):
         if samples.ndim != 1 or not samples.size:
             raise ModelError("samples must be a flat list with at least one measured time in it.")
         for i in np.flatnonzero((samples < 0) | np.isinf(samples)):
-            checks.non_negative(f"samples[{i}]", samples[i])
+            arguments.non_negative(f"samples[{i}]", samples[i])
         if not samples.any():
             raise ModelError("samples are all 0, but the mean time must be greater than 0.")
         times, counts = np.unique(samples, return_counts=True)
-        checks.store(self, samples=tuple(samples.tolist()))
+        arguments.store(self, samples=tuple(samples.tolist()))
         self._set_values(times, counts / len(samples))
 
     def __repr__(self) -> str:

@@ -2,7 +2,7 @@
 
 import math
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.base import Distribution
 from qteach.distributions.discrete import Deterministic
 from qteach.distributions.gamma import Erlang, Exponential, Gamma, HyperExponential
@@ -19,7 +19,7 @@ def fit_two_moments(*, mean: float, scv: float) -> Distribution:
     >>> [round(p, 4) for p in fit_two_moments(mean=2, scv=4).probs]
     [0.8873, 0.1127]
     """
-    mean, scv = checks.positive("mean", mean), checks.non_negative("scv", scv)
+    mean, scv = arguments.positive("mean", mean), arguments.non_negative("scv", scv)
     if scv == 0:
         return Deterministic(mean)
     if math.isclose(scv, 1, rel_tol=1e-14):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.averaging import Integrated
 from qteach.distributions.base import Distribution, Floats
 from qteach.distributions.continuous import LogNormal, Uniform
@@ -64,7 +64,7 @@ def as_distribution(name: str, value: Any) -> Distribution:
         return Exponential(mean=mean)
     if family in ("gamma", "erlang") and low == 0:
         return Gamma(mean, 1 / (value.args[0] if value.args else value.kwds["a"]))
-    checks.squarable(mean, 1 / mean)
+    arguments.squarable(mean, 1 / mean)
     if family == "lognorm" and low == 0:
         return LogNormal(mean, value.var() / mean**2)
     discrete = value.discrete if isinstance(value, _RandomVariable) else not hasattr(value.dist, "pdf")
@@ -98,7 +98,7 @@ class ScipyContinuous(Integrated):
     def __post_init__(self) -> None:
         mean, variance = float(self._frozen.mean()), float(self._frozen.var())
         variance = variance if variance >= 0 else math.inf  # scipy writes NaN for some infinite variances
-        checks.store(self, mean=mean, variance=variance, scv=variance / mean**2)
+        arguments.store(self, mean=mean, variance=variance, scv=variance / mean**2)
 
     def __repr__(self) -> str:
         return _describe(self._frozen)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.base import HIGH_ORDER, Distribution, Floats, Numbers, real_numbers
 from qteach.errors import ModelError
 
@@ -75,14 +75,14 @@ class Exponential(_GammaFamily):
                 f"Write Exponential(rate={unnamed[0]}) or Exponential(mean={unnamed[0]})."
             )
         if rate is not None and mean is None:
-            rate = checks.positive("rate", rate)
+            rate = arguments.positive("rate", rate)
             mean = 1 / rate
         elif mean is not None and rate is None:
-            mean = checks.positive("mean", mean)
+            mean = arguments.positive("mean", mean)
             rate = 1 / mean
         else:
             raise ModelError("Give an Exponential its rate or its mean, and not both: each is 1 over the other.")
-        checks.store(self, rate=rate, mean=mean, variance=mean * mean, scv=1.0, _shape=1.0, _scale=mean)
+        arguments.store(self, rate=rate, mean=mean, variance=mean * mean, scv=1.0, _shape=1.0, _scale=mean)
 
     def __repr__(self) -> str:
         return f"Exponential(rate={self.rate!r})"
@@ -100,9 +100,9 @@ class Erlang(_GammaFamily):
     mean: float
 
     def __post_init__(self) -> None:
-        stages, mean = checks.whole("stages", self.stages, least=1), checks.positive("mean", self.mean)
-        checks.store(self, stages=stages, mean=mean, variance=mean * mean / stages, scv=1 / stages)
-        checks.store(self, _shape=float(stages), _scale=mean / stages)
+        stages, mean = arguments.whole("stages", self.stages, least=1), arguments.positive("mean", self.mean)
+        arguments.store(self, stages=stages, mean=mean, variance=mean * mean / stages, scv=1 / stages)
+        arguments.store(self, _shape=float(stages), _scale=mean / stages)
 
 
 @dataclass(frozen=True)
@@ -117,8 +117,8 @@ class Gamma(_GammaFamily):
     scv: float
 
     def __post_init__(self) -> None:
-        mean, scv = checks.positive("mean", self.mean), checks.positive("scv", self.scv)
-        checks.store(self, mean=mean, scv=scv, variance=scv * mean * mean, _shape=1 / scv, _scale=mean * scv)
+        mean, scv = arguments.positive("mean", self.mean), arguments.positive("scv", self.scv)
+        arguments.store(self, mean=mean, scv=scv, variance=scv * mean * mean, _shape=1 / scv, _scale=mean * scv)
 
 
 @dataclass(frozen=True)
@@ -137,15 +137,15 @@ class HyperExponential(Distribution):
         given_probs, given_means = real_numbers("probs", self.probs), real_numbers("means", self.means)
         if given_probs.ndim != 1 or given_probs.shape != given_means.shape:
             raise ModelError("probs and means must be two lists of the same length, with one entry for each branch.")
-        probs = tuple(checks.probability(f"probs[{i}]", p) for i, p in enumerate(given_probs))
-        means = tuple(checks.positive(f"means[{i}]", m) for i, m in enumerate(given_means))
+        probs = tuple(arguments.probability(f"probs[{i}]", p) for i, p in enumerate(given_probs))
+        means = tuple(arguments.positive(f"means[{i}]", m) for i, m in enumerate(given_means))
         if abs(sum(probs) - 1) > 1e-9:
             raise ModelError(f"probs must sum to 1, not {sum(probs):.12g}.")
-        checks.store(self, probs=probs, means=means)
+        arguments.store(self, probs=probs, means=means)
         mean = self._moment(1)
-        checks.squarable(*means, 1 / mean)
+        arguments.squarable(*means, 1 / mean)
         variance = self._moment(2) - mean * mean
-        checks.store(self, mean=mean, variance=variance, scv=variance / (mean * mean))
+        arguments.store(self, mean=mean, variance=variance, scv=variance / (mean * mean))
 
     def _branches(self) -> list[tuple[float, float]]:
         return list(zip(self.probs, self.means, strict=True))

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.tables import ShownAsTables, Table
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.inference.poisson import PoissonTest, poisson_test
 from qteach.inference.rates import RateEstimate, RateEstimates
-from qteach.tables import ShownAsTables, Table
 
 
 class EntryError(ModelError):
@@ -68,18 +68,18 @@ class EventLog(ShownAsTables):
         ):
             if earlier is not None and later is not None:
                 _refuse(later < earlier, f"{cause}. Each column must hold times on the same clock, not durations.")
-        checks.store(self, arrivals=arrivals, starts=starts, ends=ends, stations=None, window=None)
+        arguments.store(self, arrivals=arrivals, starts=starts, ends=ends, stations=None, window=None)
         if stations is not None:
             if np.ndim(stations) != 1 or len(stations) != len(arrivals):
                 raise ModelError(f"stations must be a list with a name for each of the {len(arrivals)} arrivals.")
-            checks.store(self, stations=tuple(map(str, stations)))
+            arguments.store(self, stations=tuple(map(str, stations)))
         if window is not None:
             span = _times("window", window, None)
             if len(span) != 2 or not span[0] < span[1]:
                 raise ModelError(f"window must be (beginning, end), with the end later, not {window!r}.")
             outside = (arrivals < span[0]) | (arrivals > span[1])
             _refuse(outside, "the arrival is outside the window. Widen the window or remove the entry.")
-            checks.store(self, window=tuple(span.tolist()))
+            arguments.store(self, window=tuple(span.tolist()))
 
     def __len__(self) -> int:
         return len(self.arrivals)
@@ -107,7 +107,7 @@ class EventLog(ShownAsTables):
     def station(self, name: str) -> "EventLog":
         """The visits to one station, as a log of their own."""
         stations = self._stations()
-        keep = np.array(stations) == checks.one_of("The station", str(name), dict.fromkeys(stations))
+        keep = np.array(stations) == arguments.one_of("The station", str(name), dict.fromkeys(stations))
         starts, ends = (None if times is None else times[keep] for times in (self.starts, self.ends))
         return EventLog(self.arrivals[keep], starts, ends, stations=[name] * keep.sum(), window=self.window)
 
@@ -119,7 +119,7 @@ class EventLog(ShownAsTables):
     def arrival_rates(self, periods: int, *, confidence: float = 0.95, method: str = "likelihood") -> RateEstimates:
         """The arrival rate in each of ``periods`` equal parts of the window. ``.test_equal()`` looks for rush hours."""
         counted, begin, end = self._observed()
-        counts, edges = np.histogram(counted, np.linspace(begin, end, checks.whole("periods", periods, least=1) + 1))
+        counts, edges = np.histogram(counted, np.linspace(begin, end, arguments.whole("periods", periods, least=1) + 1))
         digits = 5 + int(math.log10(max(abs(begin), abs(end), end - begin) / (end - begin)))
         names = [f"from {edge:.{digits}g}" for edge in edges[:-1]]
         return RateEstimates(
@@ -146,8 +146,8 @@ class EventLog(ShownAsTables):
         A clock that ticks every ``resolution`` makes gaps of exactly 0, 1, 2, ... ticks, which are not exponential.
         Give it, and each arrival is first moved to a random point of its tick, drawn with ``seed``.
         """
-        tick = checks.non_negative("resolution", resolution)
-        within_tick = np.random.default_rng(checks.whole("seed", seed)).uniform(0, tick, len(self))
+        tick = arguments.non_negative("resolution", resolution)
+        within_tick = np.random.default_rng(arguments.whole("seed", seed)).uniform(0, tick, len(self))
         arrivals = np.sort(np.sort(self.arrivals) + within_tick)
         return poisson_test(arrivals, self.window and (self.window[0], max(self.window[1], arrivals[-1])))
 

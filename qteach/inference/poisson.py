@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import kolmogorov, ndtr
 
+from qteach._support.tables import ShownAsTables, Table
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
-from qteach.tables import ShownAsTables, Table
 
 FEWEST_GAPS = 10
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, gammainccinv, gammaincinv, ndtri
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
-from qteach.tables import ShownAsTables, Table
 
 INTERVALS = {"likelihood": "likelihood-ratio", "normal": "normal", "exact": "exact Poisson"}
 
@@ -65,11 +65,11 @@ class RateEstimate(ShownAsTables):
     name: str = "rate"
 
     def __post_init__(self) -> None:
-        checks.one_of("method", self.method, INTERVALS)
-        if not 0 < checks.number("confidence", self.confidence) < 1:
+        arguments.one_of("method", self.method, INTERVALS)
+        if not 0 < arguments.number("confidence", self.confidence) < 1:
             raise ModelError(f"confidence must lie between 0 and 1, such as 0.95 for 95%, not {self.confidence}.")
-        count, exposure = checks.whole("count", self.count), checks.positive("exposure", self.exposure)
-        checks.store(self, count=count, exposure=exposure, name=str(self.name))
+        count, exposure = arguments.whole("count", self.count), arguments.positive("exposure", self.exposure)
+        arguments.store(self, count=count, exposure=exposure, name=str(self.name))
 
     @property
     def value(self) -> float:
@@ -93,7 +93,7 @@ class RateEstimate(ShownAsTables):
 
     def test(self, rate: float) -> RateTest:
         """Test that the true rate is ``rate``."""
-        statistic = _deviance(self.count, checks.positive("rate", rate) * self.exposure)
+        statistic = _deviance(self.count, arguments.positive("rate", rate) * self.exposure)
         return RateTest(hypothesis=f"the rate is {rate:.6g}", statistic=statistic, degrees=1)
 
     def _expected_count(self, side: int) -> float:
@@ -140,11 +140,11 @@ class RateEstimates(ShownAsTables):
     method: str = "likelihood"
 
     def __post_init__(self) -> None:
-        counts = _each("counts", self.counts, None, checks.whole)
-        exposures = _each("exposures", self.exposures, len(counts), checks.positive)
+        counts = _each("counts", self.counts, None, arguments.whole)
+        exposures = _each("exposures", self.exposures, len(counts), arguments.positive)
         unnamed = isinstance(self.names, tuple) and not self.names
         names = _each("names", range(len(counts)) if unnamed else self.names, len(counts), lambda _, name: str(name))
-        checks.store(self, counts=counts, exposures=exposures, names=names)
+        arguments.store(self, counts=counts, exposures=exposures, names=names)
         self.pooled()  # checks confidence and method
 
     def __len__(self) -> int:
@@ -154,7 +154,7 @@ class RateEstimates(ShownAsTables):
         return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, key: int | str) -> RateEstimate:
-        i = self.names.index(checks.one_of("The name", key, self.names)) if isinstance(key, str) else key
+        i = self.names.index(arguments.one_of("The name", key, self.names)) if isinstance(key, str) else key
         return self._estimate(self.counts[i], self.exposures[i], self.names[i])
 
     def pooled(self) -> RateEstimate:
@@ -163,7 +163,7 @@ class RateEstimates(ShownAsTables):
 
     def test(self, rates: Sequence[float]) -> RateTest:
         """Test that the true rates are ``rates``, by 2 Σ [d log(d / γμ) − d + γμ] on one degree of freedom each."""
-        given = _each("rates", rates, len(self), checks.positive)
+        given = _each("rates", rates, len(self), arguments.positive)
         hypothesis = "the rates are " + ", ".join(f"{rate:.6g}" for rate in given)
         return RateTest(hypothesis=hypothesis, statistic=self._statistic(given), degrees=len(self))
 

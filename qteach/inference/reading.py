@@ -11,11 +11,11 @@ from typing import Literal
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.csv_files import Cell, Sheet, bare, plain, read_sheet
 from qteach.errors import ModelError
 from qteach.inference import times
 from qteach.inference.event_log import EntryError, EventLog
-from qteach.sheet import Cell, Sheet, bare, plain, read_sheet
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
 
@@ -71,9 +71,9 @@ def read_log(
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"path must be a file's name, not a {type(path).__name__}. qt.EventLog takes lists of times.")
     if unit is not None:
-        checks.one_of("unit", unit, SECONDS)
+        arguments.one_of("unit", unit, SECONDS)
     if decimal is not None:
-        checks.one_of("decimal", decimal, (".", ","))
+        arguments.one_of("decimal", decimal, (".", ","))
     if day_first not in (None, True, False):
         raise ModelError(f"day_first must be True or False, not {day_first!r}.")
     if window is not None and np.array(window, dtype=object).shape != (2,):

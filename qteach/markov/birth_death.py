@@ -6,11 +6,11 @@ from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError, UnstableError
 from qteach.results import Result
-from qteach.solving import solver
 
 MOST_STATES = 4_000_000
 NEGLIGIBLE = 60  # a state is left out of the sums once it is exp(60), about 1e26, times rarer than the likeliest
@@ -25,11 +25,11 @@ class BirthDeathResult(Result):
 
     def arrival_pmf(self, n: int) -> float:
         """The share of arrivals, admitted or not, who find ``n`` others present."""
-        return self._arrival_pmf(checks.whole("n", n))
+        return self._arrival_pmf(arguments.whole("n", n))
 
     def departure_pmf(self, n: int) -> float:
         """The share of departures that leave ``n`` others behind."""
-        return self._departure_pmf(checks.whole("n", n))
+        return self._departure_pmf(arguments.whole("n", n))
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,10 @@ class BirthDeath:
         for name, rate in (("birth", self.birth), ("death", self.death)):
             if not callable(rate):
                 raise ModelError(f"{name} must be a function of the number present, such as lambda n: 2, not {rate!r}.")
-        servers = checks.server_count("servers", self.servers)
-        checks.store(self, servers=servers, capacity=checks.room(self.capacity, servers if servers < math.inf else 1))
+        servers = arguments.server_count("servers", self.servers)
+        arguments.store(
+            self, servers=servers, capacity=arguments.room(self.capacity, servers if servers < math.inf else 1)
+        )
         self._birth(0)
 
     @solver
@@ -164,7 +166,7 @@ def _rate(name: str, function: Callable[[int], float], n: int) -> float:
         raise ModelError(f"{name}({n}) is too large for floating point. Give a capacity below {n}.") from error
     if type(rate) is float and 0 <= rate < math.inf:
         return rate
-    return checks.non_negative(f"{name}({n})", rate)
+    return arguments.non_negative(f"{name}({n})", rate)
 
 
 def _unstable(n: int, load: float) -> UnstableError:

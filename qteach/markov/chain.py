@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from qteach._support.tables import ShownAsTables, Table
 from qteach.distributions.base import Floats, real_numbers
 from qteach.errors import ModelError
 from qteach.markov import equations
@@ -27,7 +28,6 @@ from qteach.markov.matrices import (
     position,
     row_numbers,
 )
-from qteach.tables import ShownAsTables, Table
 
 SHOWN_STATES = 12
 

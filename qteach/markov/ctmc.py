@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.markov import evolution, exploring, matrices
@@ -32,11 +32,11 @@ class CTMC(Chain):
 
     def __init__(self, Q: Matrix, states: Sequence[State] | None = None) -> None:
         single, Q = matrices.single_precision(Q), matrices.square("Q", Q)
-        checks.store(self, Q=Q, states=matrices.named_states(states, Q.shape[0]))
+        arguments.store(self, Q=Q, states=matrices.named_states(states, Q.shape[0]))
         matrices.check_entries("Q", self._moves, self.states, "rate")
         matrices.check_rows("Q", Q, self.states, total=0, single=single)
         if single:
-            checks.store(self, Q=self._with_moves(self._moves, self.states, self._dense).Q)
+            arguments.store(self, Q=self._with_moves(self._moves, self.states, self._dense).Q)
 
     @classmethod
     def from_rates(cls, rates: Mapping[tuple[State, State], float]) -> "CTMC":
@@ -53,7 +53,7 @@ class CTMC(Chain):
         states = list(dict.fromkeys(state for pair in rates for state in pair))
         index = {state: i for i, state in enumerate(states)}
         entries = [
-            (index[a], index[b], checks.non_negative(f"The rate from {a!r} to {b!r}", rate))
+            (index[a], index[b], arguments.non_negative(f"The rate from {a!r} to {b!r}", rate))
             for (a, b), rate in rates.items()
         ]
         return cls._with_moves(exploring.from_entries(entries, len(states)), states, len(states) <= exploring.SMALL)
@@ -84,7 +84,7 @@ class CTMC(Chain):
         """
         states, rates, cut = exploring.explore(start, moves, keep, max_states, "rate")
         chain = cls._with_moves(rates, states, len(states) <= exploring.SMALL)
-        checks.store(chain, _cut=cut)
+        arguments.store(chain, _cut=cut)
         return chain
 
     def jump_chain(self) -> DTMC:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csgraph
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.base import Floats
 from qteach.markov import evolution, exploring, matrices
 from qteach.markov.chain import Chain
@@ -39,7 +39,7 @@ class DTMC(Chain):
         if -1e-14 < P.min() < 0:  # as when the chance of staying is written 1 - 0.9 - 0.1
             P = matrices.square("P", (P + abs(P)) / 2)
         matrices.check_entries("P", P, states, "probability")
-        checks.store(self, P=P, states=states)
+        arguments.store(self, P=P, states=states)
 
     @classmethod
     def from_moves(
@@ -61,7 +61,7 @@ class DTMC(Chain):
         """
         states, P, cut = exploring.explore(start, moves, keep, max_states, "probability")
         chain = cls(P.toarray() if len(states) <= exploring.SMALL else P, states)
-        checks.store(chain, _cut=cut)
+        arguments.store(chain, _cut=cut)
         return chain
 
     def period(self, state: State = None) -> int:
@@ -90,4 +90,4 @@ class DTMC(Chain):
         return self.P
 
     def _advance(self, law: Floats, t: float) -> Floats:
-        return evolution.after_steps(law, self.P, checks.whole("The number of steps t", t), self._limit)
+        return evolution.after_steps(law, self.P, arguments.whole("The number of steps t", t), self._limit)

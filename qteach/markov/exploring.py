@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from scipy import sparse
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.markov.matrices import Matrix, State
 
@@ -22,7 +22,7 @@ def explore(
 
     A move that ``keep`` refuses becomes a move from the state to itself. ``kind`` is "rate" or "probability".
     """
-    max_states = checks.whole("max_states", max_states, least=1)
+    max_states = arguments.whole("max_states", max_states, least=1)
     if not callable(moves) or not (keep is None or callable(keep)):
         raise ModelError("moves and keep must be functions of the state, such as keep=lambda n: n <= 100.")
     if keep is not None and not keep(start):
@@ -64,7 +64,7 @@ def _listed(state: State, moves: Any, kind: str) -> Iterator[tuple[State, float]
         target, weight = move
         # The test spares the cost of writing a message for each of a million good moves.
         if type(weight) not in (int, float) or not 0 <= weight < float("inf"):
-            weight = checks.non_negative(f"The {kind} from {state!r} to {target!r}", weight)
+            weight = arguments.non_negative(f"The {kind} from {state!r} to {target!r}", weight)
         if weight > 0:
             yield _hashable(target), float(weight)
 

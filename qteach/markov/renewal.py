@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions import Deterministic, Distribution, Exponential, as_distribution, is_exponential
 from qteach.distributions.discrete import Discrete
 from qteach.distributions.gamma import _GammaFamily
@@ -20,7 +20,7 @@ class _Stream:
 
     def count_tail(self, n: int, t: float) -> float:
         """P(N(t) > n), which is the chance that the first n + 1 gaps sum to t or less."""
-        gaps, t, gap = checks.whole("n", n) + 1, checks.non_negative("t", t), self.interarrival
+        gaps, t, gap = arguments.whole("n", n) + 1, arguments.non_negative("t", t), self.interarrival
         if isinstance(gap, _GammaFamily):
             return float(special.gammainc(gaps * gap._shape, t / gap._scale))
         if isinstance(gap, Deterministic):
@@ -31,7 +31,7 @@ class _Stream:
 
     def count_pmf(self, n: int, t: float) -> float:
         """P(N(t) = n). Unless the gaps are gamma (exponential, Erlang) or fixed, values below 1e-10 are rough."""
-        n, t, gap = checks.whole("n", n), checks.non_negative("t", t), self.interarrival
+        n, t, gap = arguments.whole("n", n), arguments.non_negative("t", t), self.interarrival
         if n == 0:
             return gap.sf(t)
         if isinstance(gap, _GammaFamily) and n * gap.mean < t:
@@ -42,7 +42,7 @@ class _Stream:
 
     def mean_count(self, t: float) -> float:
         """The renewal function E[N(t)], the sum over n of P(N(t) > n)."""
-        t, gap = checks.non_negative("t", t), self.interarrival
+        t, gap = arguments.non_negative("t", t), self.interarrival
         if is_exponential(gap):
             return t / gap.mean
         if isinstance(gap, Deterministic):
@@ -73,7 +73,7 @@ class _Stream:
 
     def residual_life_tail(self, t: float) -> float:
         """The chance that, from a random moment, the next event is more than ``t`` away. The age has the same law."""
-        excess = self.interarrival._excess(np.asarray(checks.non_negative("t", t)))
+        excess = self.interarrival._excess(np.asarray(arguments.non_negative("t", t)))
         return min(max(float(np.asarray(excess)) / self.interarrival.mean, 0.0), 1.0)
 
     def inspected_gap_tail(self, t: float) -> float:
@@ -96,7 +96,7 @@ class RenewalProcess(_Stream):
     interarrival: Distribution
 
     def __post_init__(self) -> None:
-        checks.store(self, interarrival=as_distribution("interarrival", self.interarrival))
+        arguments.store(self, interarrival=as_distribution("interarrival", self.interarrival))
 
     @property
     def rate(self) -> float:
@@ -116,5 +116,5 @@ class PoissonProcess(_Stream):
     rate: float
 
     def __post_init__(self) -> None:
-        rate = checks.positive("rate", self.rate)
-        checks.store(self, rate=rate, interarrival=Exponential(rate=rate))
+        rate = arguments.positive("rate", self.rate)
+        arguments.store(self, rate=rate, interarrival=Exponential(rate=rate))

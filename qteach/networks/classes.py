@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 import scipy
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
@@ -35,12 +35,12 @@ class JobClass:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            station=checks.whole("station, an index into the list of stations,", self.station),
+            station=arguments.whole("station, an index into the list of stations,", self.station),
             service=None if self.service is None else as_distribution("service", self.service),
             arrivals=checked_arrivals("arrivals", self.arrivals),
-            population=checks.whole("population", self.population),
+            population=arguments.whole("population", self.population),
             priority=_checked_priority("priority", self.priority),
             name=checked_name(self.name),
         )
@@ -67,27 +67,27 @@ class Route:
 
     def __post_init__(self) -> None:
         steps = listed("stations", self.stations)
-        checks.store(
+        arguments.store(
             self,
-            stations=tuple(checks.whole(f"stations[{k}], an index,", i) for k, i in enumerate(steps)),
+            stations=tuple(arguments.whole(f"stations[{k}], an index,", i) for k, i in enumerate(steps)),
             arrivals=checked_arrivals("arrivals", self.arrivals),
-            population=checks.whole("population", self.population),
+            population=arguments.whole("population", self.population),
             name=checked_name(self.name),
         )
         if self.services is not None:
             laws = enumerate(listed("services", self.services, len(steps), per="step"))
-            checks.store(
+            arguments.store(
                 self, services=tuple(s if s is None else as_distribution(f"services[{k}]", s) for k, s in laws)
             )
         if self.priorities is not None:
             ranks = enumerate(listed("priorities", self.priorities, len(steps), per="step"))
-            checks.store(self, priorities=tuple(_checked_priority(f"priorities[{k}]", rank) for k, rank in ranks))
+            arguments.store(self, priorities=tuple(_checked_priority(f"priorities[{k}]", rank) for k, rank in ranks))
         if self.population and arrival_rate(self.arrivals):
             raise ModelError("A route is either open or closed: give it arrivals or a population, not both.")
 
 
 def _checked_priority(name: str, value: float) -> float:
-    rank = checks.number(name, value)
+    rank = arguments.number(name, value)
     return int(rank) if rank.is_integer() else rank
 
 

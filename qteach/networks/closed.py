@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks import product_form, redesign
@@ -19,7 +20,6 @@ from qteach.networks.gibbs import gibbs
 from qteach.networks.open import OpenNetwork, busiest
 from qteach.networks.routing import checked_routing, closed_traffic, require_closed
 from qteach.networks.station import Station, all_of, labels, listed, services
-from qteach.solving import solver
 
 METHODS = {"mva": "mean value analysis", "convolution": "convolution"}
 MAX_POPULATION = 10_000_000
@@ -51,8 +51,8 @@ class ClosedNetwork:
         services(stations)
         routing = checked_routing(routing, labels(stations))
         require_closed(routing, labels(stations))
-        population = checks.whole("population", population, least=1)
-        checks.store(self, stations=stations, routing=routing, population=population)
+        population = arguments.whole("population", population, least=1)
+        arguments.store(self, stations=stations, routing=routing, population=population)
 
     @classmethod
     def cycle(cls, stations: Sequence[Station], population: int) -> "ClosedNetwork":
@@ -71,7 +71,7 @@ class ClosedNetwork:
         stations = all_of(Station, "stations", stations)
         routing = np.zeros((len(stations), len(stations)))
         routing[:, -1] = 1
-        routing[-1] = [checks.probability("each of shares", q) for q in listed("shares", shares, len(stations))]
+        routing[-1] = [arguments.probability("each of shares", q) for q in listed("shares", shares, len(stations))]
         return cls(stations, routing, population)
 
     def visits(self) -> Floats:
@@ -150,8 +150,8 @@ class ClosedNetwork:
 
         It starts with everyone at the last station, so drop the first rows. Neighbouring rows are correlated.
         """
-        seed = seed if seed is None or isinstance(seed, np.random.Generator) else checks.whole("seed", seed)
-        return gibbs(self._convolution(), checks.whole("steps", steps, least=1), np.random.default_rng(seed))
+        seed = seed if seed is None or isinstance(seed, np.random.Generator) else arguments.whole("seed", seed)
+        return gibbs(self._convolution(), arguments.whole("steps", steps, least=1), np.random.default_rng(seed))
 
     def open_limit(self) -> OpenNetwork:
         """The open network that the other stations, in order, come to form as the population grows.
@@ -256,7 +256,7 @@ class ClosedNetwork:
             product_form.require_insensitive_or_exponential(station, [law], where, product_form.SIMULATE, most=N)
 
     def _method(self, network: Convolution, method: str | None) -> str:
-        return network.faster_method if method is None else checks.one_of("method", method, METHODS)
+        return network.faster_method if method is None else arguments.one_of("method", method, METHODS)
 
     def _curves(self, network: Convolution, method: str, last: int) -> list[StationCurves]:
         return station_curves(network, method, self._visits, self._alone, last)

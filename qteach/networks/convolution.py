@@ -21,7 +21,7 @@ from typing import TypeVar
 import numpy as np
 import scipy
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.base import Floats
 from qteach.networks.product_form import has_no_queue
 from qteach.networks.station import Station
@@ -91,7 +91,7 @@ class Convolution:
         # Any unit of time gives the same chances. This one, a bound on the time per cycle, keeps logarithms small.
         top_speeds = np.array([station._top_speed for station in stations])
         self.unit = float(max(demands.sum() / population, (demands / top_speeds).max()))
-        checks.load(1 / self.unit, float(demands[demands > 0].min()))
+        arguments.load(1 / self.unit, float(demands[demands > 0].min()))
         self.demands = demands / self.unit
         visited = np.flatnonzero(demands).tolist()
         self.delays = [i for i in visited if has_no_queue(stations[i], population)]

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.tables import ShownAsTables, Table
 from qteach.distributions.base import Floats
 from qteach.networks.convolution import Convolution
 from qteach.networks.mva import load_dependent_mva, mva
-from qteach.tables import ShownAsTables, Table
 
 SHOWN_ROWS = 20
 
@@ -58,9 +58,9 @@ class NetworkCurves(Curves):
         the network costs ``customer_cost``. Divide by ``throughput`` for the profit per cycle.
         """
         return (
-            checks.number("revenue", revenue) * self.throughput
-            - checks.number("waiting_cost", waiting_cost) * self.Lq
-            - checks.number("customer_cost", customer_cost) * self.L
+            arguments.number("revenue", revenue) * self.throughput
+            - arguments.number("waiting_cost", waiting_cost) * self.Lq
+            - arguments.number("customer_cost", customer_cost) * self.L
         )
 
 

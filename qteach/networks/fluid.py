@@ -16,13 +16,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.tables import ShownAsTables, Table
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks.fluid_rates import Flows
 from qteach.networks.multiclass import MulticlassNetwork
 from qteach.networks.station import arrival_rate, label, listed
-from qteach.tables import ShownAsTables, Table
 
 MAX_CORNERS = 200_000
 ROWS_SHOWN = 12
@@ -55,7 +55,7 @@ class FluidPath(ShownAsTables):
 
     def at(self, t: float) -> Floats:
         """The level of each class at time ``t``."""
-        if checks.non_negative("t", t) > self.times[-1]:
+        if arguments.non_negative("t", t) > self.times[-1]:
             raise ModelError(f"t={t} is past the end of the path, {self.times[-1]:g}. Give trajectory a later until.")
         return np.array([np.interp(t, self.times, level) for level in self.levels.T])
 
@@ -100,9 +100,9 @@ class FluidModel:
         grow, and breaks a tie by the order of the stations. A wholly empty network with loads up to 1 stays empty: to
         see instability, start with some fluid. Draining from one start does not prove that it drains from all.
         """
-        flows, until = _flows(self.network), checks.positive("until", until)
+        flows, until = _flows(self.network), arguments.positive("until", until)
         initial = listed("initial", initial, len(flows.work), per="class")
-        level = peak = np.array([checks.non_negative(f"initial[{k}]", amount) for k, amount in enumerate(initial)])
+        level = peak = np.array([arguments.non_negative(f"initial[{k}]", amount) for k, amount in enumerate(initial)])
         times, levels, efforts = [0.0], [level], []
         known: dict[bytes, tuple[Floats, Floats]] = {}
         for _ in range(MAX_CORNERS):
@@ -147,7 +147,7 @@ def _flows(network: MulticlassNetwork) -> Flows:
         service = job.service or station.service
         assert service is not None
         arrivals.append(arrival_rate(job.arrivals))
-        work.append(checks.positive(f"The mean service time of class {k}", service.mean) / station.servers)
+        work.append(arguments.positive(f"The mean service time of class {k}", service.mean) / station.servers)
     return Flows(np.array(arrivals, dtype=float), np.array(work), np.array(network.routing, dtype=float), ranked)
 
 

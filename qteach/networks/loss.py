@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks.occupancy import Ints, Occupancy, log_poisson_weight, occupancy
 from qteach.networks.station import listed
 from qteach.results import Result
-from qteach.solving import solver
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -34,7 +34,7 @@ class LossResult(Result):
         """The long-run share of time with ``state[k]`` calls of each class k in progress."""
         if self._probability is None:
             raise ModelError(f"The method '{self.method}' gives means only. Use solve() for the joint law.")
-        return self._probability(_each("state", state, len(self.classes), "class", checks.whole))
+        return self._probability(_each("state", state, len(self.classes), "class", arguments.whole))
 
 
 @dataclass(frozen=True, init=False)
@@ -67,7 +67,7 @@ class LossNetwork:
         requirements: ArrayLike,
         capacities: ArrayLike,
     ) -> None:
-        rates = _each("arrival_rates", arrival_rates, None, "class", checks.non_negative)
+        rates = _each("arrival_rates", arrival_rates, None, "class", arguments.non_negative)
         if not any(rates):
             raise ModelError("Every one of arrival_rates is 0. Give at least one class a rate above 0.")
         units = _each("capacities", capacities, None, "resource", _units)
@@ -79,7 +79,7 @@ class LossNetwork:
                 raise ModelError(f"{name} is all zeros. A class must need at least one unit of some resource.")
             return checked
 
-        checks.store(
+        arguments.store(
             self,
             arrival_rates=rates,
             holding=_each("holding", holding, len(rates), "class", as_distribution),
@@ -96,7 +96,7 @@ class LossNetwork:
         ``"reduced-load"``, the Erlang fixed point, approximates a network of any number of resources by supposing
         that they block independently.
         """
-        if checks.one_of("method", method, ("exact", "reduced-load")) == "reduced-load":
+        if arguments.one_of("method", method, ("exact", "reduced-load")) == "reduced-load":
             return self._result(*_reduced_load(*self._arrays()), "reduced load (Erlang fixed point)", None)
         loads, needs, capacities = self._arrays()
         points = occupancy(loads, needs, capacities)
@@ -111,7 +111,7 @@ class LossNetwork:
     def _arrays(self) -> tuple[Floats, Ints, Ints]:
         loads = [rate * law.mean for rate, law in zip(self.arrival_rates, self.holding, strict=True)]
         for k, load in enumerate(loads):
-            checks.number(f"The offered load of class {k} (arrival rate times mean holding time)", load)
+            arguments.number(f"The offered load of class {k} (arrival rate times mean holding time)", load)
         return np.array(loads), np.array(self.requirements, dtype=np.int64), np.array(self.capacities, dtype=np.int64)
 
     def _result(self, admitted: Floats, blocked: Floats, method: str, points: Occupancy | None) -> LossResult:
@@ -207,7 +207,7 @@ def _ratio(top: float, bottom: float) -> float:
 
 
 def _units(name: str, value: Any) -> int:
-    if checks.whole(name, value) > 10**15:
+    if arguments.whole(name, value) > 10**15:
         raise ModelError(f"{name} is {value}, above the limit of 10**15. Count in larger units.")
     return int(value)
 

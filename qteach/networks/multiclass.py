@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
@@ -19,7 +20,6 @@ from qteach.networks.multiclass_result import MulticlassResult, multiclass_resul
 from qteach.networks.open import busiest
 from qteach.networks.routing import Indices, checked_routing
 from qteach.networks.station import Station, all_of, label, labels
-from qteach.solving import solver
 
 NO_PROOF = (
     "Without product form, loads below 1 do not even prove that a multiclass network is stable. "
@@ -62,7 +62,7 @@ class MulticlassNetwork:
                 where = label("stations", job.station, stations[job.station].name)
                 raise ModelError(f"{place} has no service time. Give one to the class or to {where}.")
         routing = checked_routing(routing, places, per="class")
-        checks.store(self, stations=stations, classes=classes, routing=routing)
+        arguments.store(self, stations=stations, classes=classes, routing=routing)
         _ = self._chains  # finding them checks that each is properly open or closed
 
     @classmethod
@@ -118,7 +118,7 @@ class MulticlassNetwork:
         for i, station in enumerate(self.stations):
             product_form.require_room(station, places[i], most[i])
         loads = self.loads()
-        checks.stable(float(loads.max()), places[busiest(loads)])
+        arguments.stable(float(loads.max()), places[busiest(loads)])
         advice = NO_PROOF if loads.any() else product_form.SIMULATE
         for k, job in enumerate(self.classes):
             product_form.require_poisson(job.arrivals, label("classes", k, job.name), advice)

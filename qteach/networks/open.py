@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
@@ -18,7 +19,6 @@ from qteach.networks.result import NetworkResult, State, independent_sum, totals
 from qteach.networks.routing import checked_routing, open_traffic, require_way_out
 from qteach.networks.station import Station, all_of, arrival_rate, checked_arrivals, labels, listed, services
 from qteach.networks.station_law import open_station
-from qteach.solving import solver
 
 JACKSON = "Jackson's product form"
 APPROXIMATE = 'solve(method="decomposition") approximates the means, and qt.simulate(model) estimates them.'
@@ -67,7 +67,7 @@ class OpenNetwork:
             raise ModelError("arrivals are all 0, so nobody ever enters. Give at least one station a positive rate.")
         if np.ndim(blocking) or blocking not in (True, False):
             raise ModelError(f"blocking must be True or False, not {blocking!r}.")
-        checks.store(self, stations=stations, routing=routing, arrivals=arrivals, blocking=bool(blocking))
+        arguments.store(self, stations=stations, routing=routing, arrivals=arrivals, blocking=bool(blocking))
 
     @classmethod
     def tandem(
@@ -113,12 +113,12 @@ class OpenNetwork:
         "lifo-preemptive" or infinitely many servers. The method "decomposition" approximates the means for any
         distributions, from their first two moments.
         """
-        checks.one_of("method", method, ("product-form", "decomposition"))
+        arguments.one_of("method", method, ("product-form", "decomposition"))
         places = labels(self.stations)
         for station, where in zip(self.stations, places, strict=True):
             product_form.require_room(station, where)
         loads = self.loads()
-        checks.stable(float(loads.max()), places[busiest(loads)])
+        arguments.stable(float(loads.max()), places[busiest(loads)])
         if method == "decomposition":
             return decompose(self.stations, self.routing, self.arrivals, self.traffic())
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions import Exponential
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
@@ -26,8 +26,8 @@ def allocated(
     costs: Sequence[float] | None,
 ) -> list[Station]:
     """The stations, with new service rates at those ``among`` which the budget is shared."""
-    budget = checks.positive("budget", budget)
-    checks.one_of("rule", rule, ("optimal", "equal", "square-root", "proportional"))
+    budget = arguments.positive("budget", budget)
+    arguments.one_of("rule", rule, ("optimal", "equal", "square-root", "proportional"))
     eligible = [i for i, station in enumerate(stations) if visits[i] and station.servers < math.inf]
     chosen = eligible if among is None else _distinct("among", among, len(stations))
     for i in sorted(set(chosen) - set(eligible)):
@@ -36,13 +36,13 @@ def allocated(
     if not chosen:
         raise ModelError("Every station in use has infinitely many servers, so there is no capacity to allocate.")
     given = [1] * len(stations) if costs is None else listed("costs", costs, len(stations))
-    cost = np.array([checks.positive(f"costs[{i}]", given[i]) for i in chosen])
+    cost = np.array([arguments.positive(f"costs[{i}]", given[i]) for i in chosen])
     price = cost * np.array([stations[i].servers for i in chosen])  # of one unit of service rate
 
     if rule == "optimal":
         demands = visits * np.array([law.mean for law in services(stations)])
         demands[chosen] = visits[chosen] * price / budget
-        checks.squarable(demands.max(), 1 / demands.max())
+        arguments.squarable(demands.max(), 1 / demands.max())
         shares = design.best_capacity_shares(stations, demands, population, chosen)
     elif rule == "square-root":
         shares = np.sqrt(visits[chosen] * price)
@@ -66,7 +66,7 @@ def rerouted(
     """The routing matrix, with the best split from ``source`` among ``targets``."""
     source, chosen = index("source", source, len(P)), _distinct("targets", targets, len(P))
     given = [0] * len(chosen) if costs is None else listed("costs", costs, len(chosen), per="target")
-    prices = np.array([checks.number(f"costs[{j}]", cost) for j, cost in enumerate(given)])
+    prices = np.array([arguments.number(f"costs[{j}]", cost) for j, cost in enumerate(given)])
     free = P[source, chosen].sum()
     if not free or not closed_traffic(P)[source]:
         raise ModelError(
@@ -75,11 +75,11 @@ def rerouted(
         )
     # Per visit to the source, the demands are linear in the chances of its next stations.
     times = design.visits_by_way_of(P, source) * np.array([law.mean for law in services(stations)])
-    checks.squarable(times.max(), 1 / times.max())
+    arguments.squarable(times.max(), 1 / times.max())
     routing = P.copy()
     routing[source, chosen] = 0
     fixed, options = routing[source] @ times, free * times[chosen]
-    revenue = checks.positive("revenue", revenue)
+    revenue = arguments.positive("revenue", revenue)
     routing[source, chosen] = free * design.best_routing_shares(
         stations, fixed, options, population, revenue, free * prices
     )

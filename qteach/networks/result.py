@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.tables import Table
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks.station import listed
 from qteach.queues.result import Pmf, measure
 from qteach.results import Result
-from qteach.tables import Table
 
 State = tuple[int, ...]
 
@@ -34,7 +34,7 @@ class StationResult(Result):
         """The share of arrivals at this station, from outside or inside, who find ``n`` others here."""
         if self._arrival_pmf is None:
             raise ModelError(f"The method '{self.method}' does not give what arrivals find at this station.")
-        return float(self._arrival_pmf(checks.whole("n", n)))
+        return float(self._arrival_pmf(arguments.whole("n", n)))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -62,7 +62,7 @@ class NetworkResult(Result):
 
     def _checked(self, state: Sequence[int]) -> State:
         counts = listed("state", state, len(self._routing), per="class" if self.classes else "station")
-        return tuple(checks.whole(f"state[{i}]", n) for i, n in enumerate(counts))
+        return tuple(arguments.whole(f"state[{i}]", n) for i, n in enumerate(counts))
 
     def _tables(self) -> list[Table]:
         tables = super()._tables()
@@ -73,7 +73,7 @@ class NetworkResult(Result):
 
 def index(name: str, value: Any, count: int) -> int:
     """A position in a list. As in Python, -1 is the last."""
-    position = checks.number(name, value)
+    position = arguments.number(name, value)
     if not position.is_integer() or not -count <= position < count:
         raise ModelError(f"{name} must be a whole number from 0 to {count - 1}, not {value}.")
     return int(position) % count

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks.station import listed
@@ -27,9 +27,9 @@ def checked_routing(routing: Any, places: Sequence[str], per: str = "station") -
             P[i] = row
         else:
             entries = listed(f"routing[{i}], the row of {places[i]},", row, size, per)
-            P[i] = [checks.number(f"routing[{i}][{j}]", p) for j, p in enumerate(entries)]
+            P[i] = [arguments.number(f"routing[{i}][{j}]", p) for j, p in enumerate(entries)]
     for i, j in np.argwhere(~((P >= -ROUNDING) & (P <= 1 + ROUNDING))):
-        checks.probability(f"routing[{i}][{j}], from {places[i]} to {places[j]},", P[i, j])
+        arguments.probability(f"routing[{i}][{j}], from {places[i]} to {places[j]},", P[i, j])
     P = P.clip(0, 1)
     for i in np.flatnonzero(P.sum(axis=1) > 1 + ROUNDING).tolist():
         raise ModelError(

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.errors import ModelError
 from qteach.networks.compensation import (
     Term,
@@ -21,7 +22,6 @@ from qteach.networks.compensation import (
 )
 from qteach.queues.result import QueueResult
 from qteach.results import Result
-from qteach.solving import solver
 
 LIGHTEST_LOAD = 1e-30
 
@@ -76,7 +76,7 @@ class ShortestQueueResult(QueueResult):
         return self.partial_sum(state, terms=1)
 
     def _partial(self, terms: int) -> Callable[[int, int], float]:
-        first = self.terms[: checks.whole("terms", terms, least=1)]
+        first = self.terms[: arguments.whole("terms", terms, least=1)]
         return partial(with_diagonal, partial(series, first), self.utilization)
 
 
@@ -98,10 +98,10 @@ class ShortestQueue:
     service_rate: float
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            arrival_rate=checks.positive("arrival_rate", self.arrival_rate),
-            service_rate=checks.positive("service_rate", self.service_rate),
+            arrival_rate=arguments.positive("arrival_rate", self.arrival_rate),
+            service_rate=arguments.positive("service_rate", self.service_rate),
         )
 
     @solver
@@ -109,7 +109,7 @@ class ShortestQueue:
         """The steady state. Every mean is a sum of geometric series, so nothing is truncated in the queue lengths."""
         lam, mu = self.arrival_rate, self.service_rate
         rho, idle = lam / (2 * mu), (2 * mu - lam) / (2 * mu)
-        checks.stable(rho, "The pair of queues")
+        arguments.stable(rho, "The pair of queues")
         if rho < LIGHTEST_LOAD:
             raise ModelError(f"The load is {rho:.3g}; the series needs at least {LIGHTEST_LOAD}. Check the rates.")
 
@@ -152,4 +152,4 @@ def _pair(state: Any) -> tuple[int, int]:
         first, second = state
     except (TypeError, ValueError):
         raise ModelError(f"state must be the two queue lengths, such as (2, 3), not {state!r}.") from None
-    return checks.whole("state[0]", first), checks.whole("state[1]", second)
+    return arguments.whole("state[0]", first), arguments.whole("state[1]", second)

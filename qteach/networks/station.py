@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
@@ -45,20 +45,20 @@ class Station:
     speeds: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        servers = checks.server_count("servers", self.servers)
-        checks.store(
+        servers = arguments.server_count("servers", self.servers)
+        arguments.store(
             self,
             service=None if self.service is None else as_distribution("service", self.service),
             servers=servers,
-            discipline=checks.one_of("discipline", self.discipline, DISCIPLINES),
-            capacity=checks.room(self.capacity, servers),
+            discipline=arguments.one_of("discipline", self.discipline, DISCIPLINES),
+            capacity=arguments.room(self.capacity, servers),
             name=checked_name(self.name),
         )
         if self.speeds is not None:
             if servers != 1:
                 raise ModelError("speeds describe the whole station, so give either servers or speeds, not both.")
             speeds = enumerate(listed("speeds", self.speeds))
-            checks.store(self, speeds=tuple(checks.positive(f"speeds[{n}]", speed) for n, speed in speeds))
+            arguments.store(self, speeds=tuple(arguments.positive(f"speeds[{n}]", speed) for n, speed in speeds))
 
     @property
     def _top_speed(self) -> float:
@@ -141,7 +141,7 @@ def services(stations: Sequence[Station]) -> list[Distribution]:
 def checked_arrivals(name: str, value: Any) -> float | Distribution:
     """A Poisson rate, which may be 0, or the law of the time between arrivals."""
     if isinstance(value, Real):
-        return checks.non_negative(name, value)
+        return arguments.non_negative(name, value)
     if not isinstance(value, Distribution) and not hasattr(value, "support"):
         raise ModelError(f"{name} must be a Poisson rate (0 for none) or an interarrival distribution, not {value!r}.")
     return as_distribution(name, value)

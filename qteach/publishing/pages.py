@@ -15,7 +15,7 @@ from myst_nb.core.read import read_myst_markdown_notebook
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 
-from qteach import locations
+from qteach._support import locations
 from qteach.errors import UserError
 from qteach.publishing import store
 

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from qteach import locations
+from qteach._support import locations
 from qteach.errors import UserError
 from qteach.publishing import characters
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from docutils import nodes
 
-from qteach.bars import progress_bar
+from qteach._support.progress import progress_bar
 from qteach.errors import UserError
 from qteach.results import Result
 

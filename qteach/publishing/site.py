@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from qteach import locations
+from qteach._support import locations
 from qteach.errors import UserError
 from qteach.publishing import store
 

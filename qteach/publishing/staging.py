@@ -9,8 +9,8 @@ from pathlib import Path
 import nbformat
 import yaml
 
-from qteach import locations
-from qteach.bars import progress_bar
+from qteach._support import locations
+from qteach._support.progress import progress_bar
 from qteach.errors import UserError
 from qteach.publishing import pages, store
 from qteach.simulation import compiling

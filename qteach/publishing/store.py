@@ -7,7 +7,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from qteach import locations
+from qteach._support import locations
 
 SKIPPED = {"__pycache__", "_build", "_data", ".ipynb_checkpoints"}
 UNUSED_DAYS = 14

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.queues.durations import count_tails, residual_work
 from qteach.queues.embedded import in_clusters, left_behind, on_demand
 from qteach.queues.result import QueueResult, mean_gap
-from qteach.solving import solver
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,9 @@ class BatchMG1:
     service: Distribution
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            batch_rate=checks.non_negative("batch_rate", self.batch_rate),
+            batch_rate=arguments.non_negative("batch_rate", self.batch_rate),
             batch_sizes=_BatchSizes(self.batch_sizes),
             service=as_distribution("service", self.service),
         )
@@ -54,7 +54,7 @@ class BatchMG1:
         ahead = sum(size * (size - 1) * p for size, p in sizes) / (2 * mean_size)
         lam = self.batch_rate * mean_size
         rho = lam * service.mean
-        checks.stable(rho)
+        arguments.stable(rho)
         in_service = residual_work(lam, service)
         Wq = (in_service + ahead * service.mean) / (1 - rho)
 
@@ -92,7 +92,7 @@ class _BatchSizes(Mapping[int, float]):
         if not isinstance(sizes, Mapping) or not sizes:
             raise ModelError(f"batch_sizes must map sizes to probabilities, like {{1: 0.5, 2: 0.5}}, not {sizes!r}.")
         checked = {
-            checks.whole("Each size in batch_sizes", size, least=1): checks.probability(f"batch_sizes[{size}]", p)
+            arguments.whole("Each size in batch_sizes", size, least=1): arguments.probability(f"batch_sizes[{size}]", p)
             for size, p in sizes.items()
         }
         total = math.fsum(checked.values())

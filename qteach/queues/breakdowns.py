@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.queues.durations import count_tails, residual_work
 from qteach.queues.embedded import in_clusters, left_behind, on_demand
 from qteach.queues.result import QueueResult, mean_gap, measure
-from qteach.solving import solver
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -45,11 +45,11 @@ class UnreliableMG1:
     repair: Distribution
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            arrival_rate=checks.non_negative("arrival_rate", self.arrival_rate),
+            arrival_rate=arguments.non_negative("arrival_rate", self.arrival_rate),
             service=as_distribution("service", self.service),
-            failure_rate=checks.non_negative("failure_rate", self.failure_rate),
+            failure_rate=arguments.non_negative("failure_rate", self.failure_rate),
             repair=as_distribution("repair", self.repair),
         )
 
@@ -60,7 +60,7 @@ class UnreliableMG1:
         stretch = 1 + alpha * repair.mean
         completion = service.mean * stretch
         rho = lam * completion
-        checks.stable(rho, "The queue, counting repairs,")
+        arguments.stable(rho, "The queue, counting repairs,")
         Wq = (residual_work(lam, service) * stretch**2 + residual_work(lam * alpha * service.mean, repair)) / (1 - rho)
 
         def present(size: int) -> Floats:

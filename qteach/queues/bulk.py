@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import scipy
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.queues.laws import exponential_wait
 from qteach.queues.result import QueueResult, measure
-from qteach.solving import solver
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -38,19 +38,19 @@ class BulkService:
     max_batch: int = 2
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            arrival_rate=checks.positive("arrival_rate", self.arrival_rate),
-            service_rate=checks.positive("service_rate", self.service_rate),
-            max_batch=checks.whole("max_batch", self.max_batch, least=1),
+            arrival_rate=arguments.positive("arrival_rate", self.arrival_rate),
+            service_rate=arguments.positive("service_rate", self.service_rate),
+            max_batch=arguments.whole("max_batch", self.max_batch, least=1),
         )
 
     @solver
     def solve(self) -> BulkResult:
         """The exact steady state. ``L`` and ``pmf`` count the whole batch in service."""
         lam, mu, b = self.arrival_rate, self.service_rate, self.max_batch
-        checks.stable(lam / (b * mu))
-        checks.load(lam, 1 / mu)
+        arguments.stable(lam / (b * mu))
+        arguments.load(lam, 1 / mu)
         y = _decay(lam / mu, b)
         alpha, gap = math.exp(-y), -math.expm1(-y)
         busy, idle = lam / (lam + mu * gap), mu * gap / (lam + mu * gap)

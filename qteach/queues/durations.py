@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions import (
     Deterministic,
     Distribution,
@@ -35,7 +35,7 @@ def residual_work(rate: float, law: Distribution) -> float:
     """``rate`` × E[X²] / 2, the mean time left of those under way. With no events it is 0, even if E[X²] = ∞."""
     if not rate:
         return 0.0
-    checks.squarable(rate, law.mean)
+    arguments.squarable(rate, law.mean)
     return rate * law.moment(2) / 2
 
 

@@ -6,7 +6,7 @@ Throughout, ``load`` is the offered load a = λ/μ in erlangs, not the load per 
 import math
 import sys
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 
 MAX_LOAD = 1e10
@@ -21,7 +21,7 @@ def erlang_b(servers: int, load: float) -> float:
     >>> round(erlang_b(servers=3, load=2), 6)
     0.210526
     """
-    s, a = checks.server_count("servers", servers), checks.non_negative("load", load)
+    s, a = arguments.server_count("servers", servers), arguments.non_negative("load", load)
     if s == math.inf:
         return 0.0
     likeliest = min(s, a)
@@ -45,8 +45,8 @@ def erlang_c(servers: int, load: float) -> float:
     >>> round(erlang_c(servers=3, load=2), 6)
     0.444444
     """
-    s, a = checks.server_count("servers", servers), checks.non_negative("load", load)
-    checks.stable(a / s)
+    s, a = arguments.server_count("servers", servers), arguments.non_negative("load", load)
+    arguments.stable(a / s)
     return _delay_from_loss(s, a, erlang_b(servers, a)) if s < math.inf else 0.0
 
 
@@ -56,7 +56,7 @@ def erlang_b_servers(load: float, target: float) -> int:
     >>> erlang_b_servers(load=10, target=0.01)
     18
     """
-    a, target = checks.non_negative("load", load), _checked_target(target)
+    a, target = arguments.non_negative("load", load), _checked_target(target)
     # Each server carries less than one erlang, so fewer than a(1 - target) cannot be enough.
     servers = max(1, int(a * (1 - target)))
     blocking = erlang_b(servers, a)
@@ -76,8 +76,8 @@ def erlang_c_servers(load: float, target: float, *, within: float = 0.0) -> int:
     >>> erlang_c_servers(load=10, target=0.2, within=60 / 180)  # 80% answered in 60 s; calls last 180 s
     13
     """
-    a, target = checks.non_negative("load", load), _checked_target(target)
-    within = checks.non_negative("within", within)
+    a, target = arguments.non_negative("load", load), _checked_target(target)
+    within = arguments.non_negative("within", within)
     servers = int(a) + 1
     blocking = erlang_b(servers, a)
     while _delay_from_loss(servers, a, blocking) * math.exp(-(servers - a) * within) > target * _TIE:
@@ -95,6 +95,6 @@ def _delay_from_loss(servers: float, load: float, blocking: float) -> float:
 
 
 def _checked_target(target: float) -> float:
-    if checks.probability("target", target) < sys.float_info.min:
+    if arguments.probability("target", target) < sys.float_info.min:
         raise ModelError("No number of servers brings the chance down to 0. Give a target above 0, such as 0.01.")
     return float(target)

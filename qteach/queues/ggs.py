@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution, is_exponential
 from qteach.errors import ModelError
 from qteach.queues.durations import support
@@ -12,7 +13,6 @@ from qteach.queues.gms import MAX_SERVERS, GMs, nobody_waits
 from qteach.queues.mg1 import MG1
 from qteach.queues.mms import MMs
 from qteach.queues.result import QueueResult
-from qteach.solving import solver
 
 APPROXIMATIONS = {
     "kingman": "Kingman's heavy-traffic approximation",
@@ -40,11 +40,11 @@ class GGs:
     servers: int | float = 1
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
             interarrival=as_distribution("interarrival", self.interarrival),
             service=as_distribution("service", self.service),
-            servers=checks.server_count("servers", self.servers),
+            servers=arguments.server_count("servers", self.servers),
         )
 
     @solver
@@ -68,12 +68,12 @@ class GGs:
 
         An approximation or bound gives means only, and has ``exact=False`` even where it happens to be right.
         """
-        checks.one_of("method", method, ("auto", "exact", *APPROXIMATIONS))
+        arguments.one_of("method", method, ("auto", "exact", *APPROXIMATIONS))
         if method in ("auto", "exact") and (result := self._exact()):
             return result
         lam, mean = 1 / self.interarrival.mean, self.service.mean
         rho = mean / (self.interarrival.mean * self.servers)
-        checks.stable(rho)
+        arguments.stable(rho)
         poisson = is_exponential(self.interarrival)
         if method == "exact":
             raise ModelError(
@@ -111,7 +111,7 @@ class GGs:
 
     def _approximate_wait(self, method: str, rho: float) -> float:
         T, S, s = self.interarrival, self.service, int(self.servers)
-        checks.squarable(T.mean, 1 / T.mean)
+        arguments.squarable(T.mean, 1 / T.mean)
         if not math.isfinite(T.variance + S.variance):
             raise ModelError("Two-moment formulas need interarrival and service times of finite variance.")
         if method == "upper-bound":

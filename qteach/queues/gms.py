@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution, lst_complement
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.queues.laws import exponential_wait
 from qteach.queues.result import QueueResult, mean_gap, measure
 from qteach.queues.survivors import one_fewer, time_with_survivors
-from qteach.solving import solver
 
 MAX_SERVERS = 2000
 
@@ -44,11 +44,11 @@ class GMs:
     servers: int | float = 1
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
             interarrival=as_distribution("interarrival", self.interarrival),
-            service_rate=checks.positive("service_rate", self.service_rate),
-            servers=checks.server_count("servers", self.servers),
+            service_rate=arguments.positive("service_rate", self.service_rate),
+            servers=arguments.server_count("servers", self.servers),
         )
 
     @solver
@@ -59,7 +59,7 @@ class GMs:
             return GMsResult(**vars(nobody_waits(1 / T.mean, 1 / mu, math.inf, "G/M/∞")))
         lam, s = 1 / T.mean, int(self.servers)
         rho = lam / (s * mu)
-        checks.stable(rho)
+        arguments.stable(rho)
         if s > MAX_SERVERS:
             raise ModelError(
                 f"G/M/s is solved exactly for up to {MAX_SERVERS} servers, not {s}. "
@@ -127,7 +127,7 @@ def _root(T: Distribution, rate: float) -> tuple[float, float]:
 
     gap = scipy.optimize.brentq(surplus, 0, 1, xtol=1e-300, rtol=1e-15, maxiter=500) if surplus(1) < 0 else 1.0
     if gap == 0:
-        checks.stable(1.0)  # the load is 1 but for rounding
+        arguments.stable(1.0)  # the load is 1 but for rounding
     return 1 - gap if gap < 0.5 else T.lst(rate * gap), gap
 
 

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution, is_exponential
 from qteach.queues.durations import count_tails, residual_work
 from qteach.queues.embedded import left_behind, on_demand
 from qteach.queues.laws import exponential_wait
 from qteach.queues.mg1_waits import fifo_tails
 from qteach.queues.result import Pmf, QueueResult, mean_gap
-from qteach.solving import solver
 
 DISCIPLINES = ("fifo", "lifo", "siro", "ps", "lifo-preemptive")
 
@@ -40,11 +40,11 @@ class MG1:
     discipline: str = "fifo"
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            arrival_rate=checks.non_negative("arrival_rate", self.arrival_rate),
+            arrival_rate=arguments.non_negative("arrival_rate", self.arrival_rate),
             service=as_distribution("service", self.service),
-            discipline=checks.one_of("discipline", self.discipline, DISCIPLINES),
+            discipline=arguments.one_of("discipline", self.discipline, DISCIPLINES),
         )
 
     @solver
@@ -119,9 +119,9 @@ class FirstServiceMG1:
     first_service: Distribution
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            arrival_rate=checks.non_negative("arrival_rate", self.arrival_rate),
+            arrival_rate=arguments.non_negative("arrival_rate", self.arrival_rate),
             service=as_distribution("service", self.service),
             first_service=as_distribution("first_service", self.first_service),
         )
@@ -131,8 +131,8 @@ class FirstServiceMG1:
         """The exact steady state."""
         lam, usual, first = self.arrival_rate, self.service, self.first_service
         rho = lam * usual.mean
-        checks.stable(rho)
-        checks.squarable(lam, usual.mean, first.mean)
+        arguments.stable(rho)
+        arguments.squarable(lam, usual.mean, first.mean)
         busy_period = first.mean / (1 - rho)
         served = 1 + lam * busy_period
         empty, busy = 1 / served, lam * busy_period / served
@@ -162,7 +162,7 @@ class FirstServiceMG1:
 def pollaczek_khinchine(lam: float, service: Distribution) -> float:
     """λ E[S²] / (2(1 - ρ)): the mean work in an M/G/1 queue, and so the mean wait in arrival order."""
     rho = lam * service.mean
-    checks.stable(rho)
+    arguments.stable(rho)
     return residual_work(lam, service) / (1 - rho)
 
 

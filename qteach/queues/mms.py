@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.queues.erlang import erlang_b
 from qteach.queues.laws import balance, erlang_mixture_wait, exponential_wait, listed
 from qteach.queues.poisson import poisson_pmf
 from qteach.queues.result import QueueResult, mean_gap
-from qteach.solving import solver
 
 MAX_CAPACITY = 10_000_000
 
@@ -36,11 +36,11 @@ class MM1:
     capacity: int | None = None
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            arrival_rate=checks.non_negative("arrival_rate", self.arrival_rate),
-            service_rate=checks.positive("service_rate", self.service_rate),
-            capacity=checks.room(self.capacity),
+            arrival_rate=arguments.non_negative("arrival_rate", self.arrival_rate),
+            service_rate=arguments.positive("service_rate", self.service_rate),
+            capacity=arguments.room(self.capacity),
         )
 
     @solver
@@ -68,13 +68,13 @@ class MMs:
     capacity: int | None = None
 
     def __post_init__(self) -> None:
-        servers = checks.server_count("servers", self.servers)
-        checks.store(
+        servers = arguments.server_count("servers", self.servers)
+        arguments.store(
             self,
-            arrival_rate=checks.non_negative("arrival_rate", self.arrival_rate),
-            service_rate=checks.positive("service_rate", self.service_rate),
+            arrival_rate=arguments.non_negative("arrival_rate", self.arrival_rate),
+            service_rate=arguments.positive("service_rate", self.service_rate),
             servers=servers,
-            capacity=checks.room(self.capacity, servers),
+            capacity=arguments.room(self.capacity, servers),
         )
 
     @solver
@@ -118,7 +118,7 @@ def _unlimited_servers(lam: float, mu: float) -> QueueResult:
 
 def _unlimited_room(lam: float, mu: float, s: int) -> QueueResult:
     a, rho = lam / mu, lam / (s * mu)
-    checks.stable(rho)
+    arguments.stable(rho)
     drain = s * mu - lam
     spare = drain / (s * mu)  # 1 - ρ
     blocking = erlang_b(s, a)
@@ -171,7 +171,7 @@ def _limited_room(lam: float, mu: float, s: int, capacity: int) -> QueueResult:
     if capacity > MAX_CAPACITY:
         raise ModelError(f"capacity={capacity} is above the limit of {MAX_CAPACITY:,}. For no limit, leave it out.")
     if lam:
-        checks.load(lam, 1 / mu)
+        arguments.load(lam, 1 / mu)
     n = np.arange(capacity + 1.0)
     ratios = lam / mu / np.minimum(n[1:], s)
     p = balance(ratios)

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.queues.durations import count_tails
@@ -18,7 +19,6 @@ from qteach.queues.embedded import left_behind, on_demand
 from qteach.queues.mg1 import pollaczek_khinchine
 from qteach.queues.poisson import poisson_tail
 from qteach.queues.result import QueueResult, measure
-from qteach.solving import solver
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -29,8 +29,8 @@ class PolicyResult(QueueResult):
 
     def cost(self, *, holding_cost: float, setup_cost: float) -> float:
         """The cost per unit time: ``holding_cost`` for each customer present, plus ``setup_cost`` at each return."""
-        holding = checks.non_negative("holding_cost", holding_cost) * self.L
-        return holding + checks.non_negative("setup_cost", setup_cost) * self.setup_rate
+        holding = arguments.non_negative("holding_cost", holding_cost) * self.L
+        return holding + arguments.non_negative("setup_cost", setup_cost) * self.setup_rate
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class NPolicyMG1:
     threshold: int
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            arrival_rate=checks.positive("arrival_rate", self.arrival_rate),
+            arrival_rate=arguments.positive("arrival_rate", self.arrival_rate),
             service=as_distribution("service", self.service),
-            threshold=checks.whole("threshold", self.threshold, least=1),
+            threshold=arguments.whole("threshold", self.threshold, least=1),
         )
 
     @solver
@@ -78,7 +78,7 @@ class NPolicyMG1:
 
         It is a whole number next to sqrt(2 K λ(1 - ρ) / c), for setup cost K and holding cost c.
         """
-        checks.non_negative("setup_cost", setup_cost)
+        arguments.non_negative("setup_cost", setup_cost)
         square = _best_count_squared(self.arrival_rate, self.service, holding_cost, setup_cost)
         N = max(1, math.floor(math.sqrt(square)))
         # Raising the threshold by one pays exactly when N(N + 1) is below the square; rounding must not break a tie.
@@ -104,11 +104,11 @@ class TPolicyMG1:
     absence: float
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            arrival_rate=checks.positive("arrival_rate", self.arrival_rate),
+            arrival_rate=arguments.positive("arrival_rate", self.arrival_rate),
             service=as_distribution("service", self.service),
-            absence=checks.positive("absence", self.absence),
+            absence=arguments.positive("absence", self.absence),
         )
 
     @solver
@@ -120,7 +120,7 @@ class TPolicyMG1:
             self.service,
             method=f"M/G/1, returning after {T:g}",
             extra_wait=T / 2,
-            idle_period=T / -math.expm1(-checks.load(lam, T)),
+            idle_period=T / -math.expm1(-arguments.load(lam, T)),
             time_away=T,
             p_wait=1.0,
             during_rest=lambda size: poisson_tail(np.arange(size), lam * T) / (lam * T),
@@ -128,7 +128,7 @@ class TPolicyMG1:
 
     def optimal(self, *, holding_cost: float, setup_cost: float) -> "TPolicyMG1":
         """The same queue with the cheapest absence, sqrt(2 K (1 - ρ) / (c λ)) for setup cost K and holding cost c."""
-        checks.positive("setup_cost", setup_cost)
+        arguments.positive("setup_cost", setup_cost)
         square = _best_count_squared(self.arrival_rate, self.service, holding_cost, setup_cost)
         return replace(self, absence=math.sqrt(square) / self.arrival_rate)
 
@@ -136,8 +136,8 @@ class TPolicyMG1:
 def _best_count_squared(lam: float, service: Distribution, holding_cost: float, setup_cost: float) -> float:
     """The square of the mean number of arrivals per absence that balances the two costs."""
     rho = lam * service.mean
-    checks.stable(rho)
-    return 2 * setup_cost * lam * (1 - rho) / checks.positive("holding_cost", holding_cost)
+    arguments.stable(rho)
+    return 2 * setup_cost * lam * (1 - rho) / arguments.positive("holding_cost", holding_cost)
 
 
 def _resting(

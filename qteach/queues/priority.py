@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.queues.durations import residual_work
 from qteach.queues.result import QueueResult
 from qteach.results import Result
-from qteach.solving import solver
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,9 @@ class PriorityMG1:
             )
         if not isinstance(self.preemptive, bool | np.bool_):
             raise ModelError(f"preemptive must be True or False, not {self.preemptive!r}.")
-        checks.store(
+        arguments.store(
             self,
-            arrival_rates=tuple(checks.non_negative(f"arrival_rates[{k}]", rate) for k, rate in enumerate(rates)),
+            arrival_rates=tuple(arguments.non_negative(f"arrival_rates[{k}]", rate) for k, rate in enumerate(rates)),
             services=tuple(as_distribution(f"services[{k}]", service) for k, service in enumerate(services)),
             preemptive=bool(self.preemptive),
         )
@@ -60,7 +60,7 @@ class PriorityMG1:
         """The exact steady state of all customers together, with each class in ``classes``."""
         streams = list(zip(self.arrival_rates, self.services, strict=True))
         rho = sum(rate * service.mean for rate, service in streams)
-        checks.stable(rho)
+        arguments.stable(rho)
         residuals = [residual_work(rate, service) for rate, service in streams]
         method = f"M/G/1 with {'preemptive' if self.preemptive else 'non-preemptive'} priorities"
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution, is_exponential
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.queues.laws import balance, erlang_mixture_wait, listed
 from qteach.queues.result import QueueResult, mean_gap, measure
 from qteach.queues.survivors import one_fewer, time_with_survivors
-from qteach.solving import solver
 
 MAX_MACHINES = 10_000_000
 MAX_MACHINES_GENERAL = 2000
@@ -48,19 +48,19 @@ class MachineRepair:
     repairers: int | float = 1
 
     def __post_init__(self) -> None:
-        checks.store(
+        arguments.store(
             self,
-            machines=checks.whole("machines", self.machines, least=1),
-            failure_rate=checks.positive("failure_rate", self.failure_rate),
+            machines=arguments.whole("machines", self.machines, least=1),
+            failure_rate=arguments.positive("failure_rate", self.failure_rate),
             repair=as_distribution("repair", self.repair),
-            repairers=checks.server_count("repairers", self.repairers),
+            repairers=arguments.server_count("repairers", self.repairers),
         )
 
     @solver
     def solve(self) -> RepairResult:
         """The exact steady state."""
         m, lam, mean = self.machines, self.failure_rate, self.repair.mean
-        checks.load(lam, mean)
+        arguments.load(lam, mean)
         s = int(min(self.repairers, m))
         p, method = self._machines_down(s)
         n = np.arange(m + 1.0)

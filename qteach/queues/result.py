@@ -7,7 +7,7 @@ from typing import Any
 
 import scipy
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.results import Result
 
@@ -45,25 +45,25 @@ class QueueResult(Result):
         """The share of arrivals, admitted or not, who find ``n`` others present."""
         if self._arrival_pmf is None:
             raise self._not_given("what arrivals find")
-        return float(self._arrival_pmf(checks.whole("n", n)))
+        return float(self._arrival_pmf(arguments.whole("n", n)))
 
     def departure_pmf(self, n: int) -> float:
         """The share of served customers who leave ``n`` others behind."""
         if self._departure_pmf is None:
             raise self._not_given("what departures leave behind")
-        return float(self._departure_pmf(checks.whole("n", n)))
+        return float(self._departure_pmf(arguments.whole("n", n)))
 
     def wait_tail(self, t: float) -> float:
         """The chance that a customer waits in queue for longer than ``t``."""
         if self._wait_tail is None:
             raise self._not_given("the wait")
-        return min(1.0, float(self._wait_tail(checks.non_negative("t", t))))
+        return min(1.0, float(self._wait_tail(arguments.non_negative("t", t))))
 
     def sojourn_tail(self, t: float) -> float:
         """The chance that a customer's whole stay, wait plus service, is longer than ``t``."""
         if self._sojourn_tail is None:
             raise self._not_given("the time in the system")
-        return min(1.0, float(self._sojourn_tail(checks.non_negative("t", t))))
+        return min(1.0, float(self._sojourn_tail(arguments.non_negative("t", t))))
 
     def wait_quantile(self, p: float) -> float:
         """The shortest time that a share ``p`` of the waits do not exceed. It is 0 if that many never wait."""
@@ -81,7 +81,7 @@ class QueueResult(Result):
 
 
 def _quantile(tail: Tail, p: float, guess: float) -> float:
-    beyond = 1 - checks.probability("p", p)
+    beyond = 1 - arguments.probability("p", p)
     if p == 0 or tail(0) <= beyond:
         return 0.0
     if beyond == 0:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from qteach._support.tables import ShownAsTables, Table
 from qteach.simulation.estimates import Estimate
-from qteach.tables import ShownAsTables, Table
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from qteach import locations
+from qteach._support import locations
 
 SYMBOL = "qteach_advance"
 SOURCES = ("compiling.py", "events.py", "jobs.py", "kernel.py", "layout.py")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions import Distribution
 from qteach.networks.station import Station, all_of, checked_arrivals, services
 from qteach.simulation.sources import RULES
@@ -34,9 +34,9 @@ class Dispatch:
     def __post_init__(self) -> None:
         stations = all_of(Station, "stations", self.stations)
         services(stations)
-        checks.store(
+        arguments.store(
             self,
             arrivals=checked_arrivals("arrivals", self.arrivals),
             stations=stations,
-            rule=checks.one_of("rule", self.rule, RULES),
+            rule=arguments.one_of("rule", self.rule, RULES),
         )

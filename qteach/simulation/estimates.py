@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 
 
@@ -49,7 +49,7 @@ class Estimate:
             raise ModelError("values must be a list of numbers.") from None
         if series.ndim != 1 or not np.isfinite(series).all():
             raise ModelError("values must be a flat list of finite numbers. Leave out customers who have not finished.")
-        count = max(len(series), 2) if batches is None else checks.whole("batches", batches, least=2)
+        count = max(len(series), 2) if batches is None else arguments.whole("batches", batches, least=2)
         if len(series) < count:
             raise ModelError(f"This interval needs at least {count} values, and there are {len(series)}.")
         edges = np.arange(count + 1) * len(series) // count

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
 from qteach.results import MEANINGS
 from qteach.simulation import tally
@@ -18,7 +19,6 @@ from qteach.simulation.paths import SamplePath
 from qteach.simulation.plan import BATCHES
 from qteach.simulation.running import Outcome
 from qteach.simulation.tally import Floats, Gauges, Tally
-from qteach.tables import ShownAsTables, Table
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,7 @@ class Measures(ShownAsTables):
         return outcome.moves.path(self._scope.weights, outcome.end)
 
     def _share_at(self, row: int, n: int) -> Estimate:
-        n = checks.whole("n", n)
+        n = arguments.whole("n", n)
         histograms = [batch.histograms[self._scope.gauge] for batch in self._data.batches]
         return share([each.at(row, n) for each in histograms], [each.table[row].sum() for each in histograms])
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 
 DEFAULT_LENGTH = 100_000
@@ -32,15 +32,15 @@ class Plan:
         usual = next(iter(lengths))
         name, value = next(iter(given.items()), (usual, DEFAULT_LENGTH))
         if name == "until":
-            length = checks.positive(name, value)
-            skipped = length / 10 if warmup is None else checks.non_negative("warmup", warmup)
+            length = arguments.positive(name, value)
+            skipped = length / 10 if warmup is None else arguments.non_negative("warmup", warmup)
         else:
-            length = checks.whole(name, value, least=1)
-            skipped = length // 10 if warmup is None else checks.whole(f"warmup, a number of {name},", warmup)
+            length = arguments.whole(name, value, least=1)
+            skipped = length // 10 if warmup is None else arguments.whole(f"warmup, a number of {name},", warmup)
         if skipped >= length:
             raise ModelError(f"warmup={warmup} leaves nothing of {name}={value}, which includes it. Run for longer.")
         unit = "time" if name == "until" else usual
-        return cls(length, skipped, unit, checks.whole("replications", replications, least=1))
+        return cls(length, skipped, unit, arguments.whole("replications", replications, least=1))
 
     def stops(self) -> list[Stop]:
         """The end of the warm-up, then the end of each slice."""

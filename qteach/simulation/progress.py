@@ -4,7 +4,7 @@ import os
 import time
 from typing import Any
 
-from qteach.bars import progress_bar
+from qteach._support.progress import progress_bar
 from qteach.simulation.plan import Plan
 
 PATIENCE = 2.0  # seconds

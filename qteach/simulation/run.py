@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
+from qteach._support.tables import Table
 from qteach.errors import ModelError
 from qteach.results import MEANINGS, Result
 from qteach.simulation import records
@@ -20,7 +21,6 @@ from qteach.simulation.measures import Data, Measures, scopes
 from qteach.simulation.plan import BATCHES, Plan
 from qteach.simulation.records import Records
 from qteach.simulation.tally import Floats, Gauges
-from qteach.tables import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,11 +104,11 @@ class Run(Measures):
 
     def wait_tail(self, t: float) -> Estimate:
         """With ``records=True``, the share of admitted customers who waited for longer than ``t``."""
-        return self._tail("wait", checks.non_negative("t", t))
+        return self._tail("wait", arguments.non_negative("t", t))
 
     def sojourn_tail(self, t: float) -> Estimate:
         """With ``records=True``, the share of admitted customers who stayed for longer than ``t``."""
-        return self._tail("sojourn", checks.non_negative("t", t))
+        return self._tail("sojourn", arguments.non_negative("t", t))
 
     def compare(self, result: Result | None = None, *, measures: Sequence[str] | None = None) -> Comparison:
         """One table of the estimates beside ``result``, which is ``model.solve()`` unless given.
@@ -121,7 +121,7 @@ class Run(Measures):
         if not isinstance(theory, Result):
             raise ModelError(f"result must be what a model's solve() returns, not a {type(theory).__name__}.")
         names = [measures] if isinstance(measures, str) else measures
-        chosen = None if names is None else [checks.one_of("Each of measures", name, MEANINGS) for name in names]
+        chosen = None if names is None else [arguments.one_of("Each of measures", name, MEANINGS) for name in names]
         rows = list(_beside("", theory, self, chosen))
         for kind, solved, simulated in (
             ("station", theory.stations, self.stations),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.markov import CTMC, DTMC, PoissonProcess, RenewalProcess
 from qteach.simulation import compiled, compiling
@@ -73,7 +73,7 @@ def simulate(
     (1, True, 0.5)
     """
     seed = checked_seed(seed)
-    checks.one_of("engine", engine, ("auto", "python", "compiled"))
+    arguments.one_of("engine", engine, ("auto", "python", "compiled"))
     for name, value in (("records", records), ("paths", paths)):
         if not isinstance(value, bool | np.bool_):
             raise ModelError(f"{name} must be True or False, not {value!r}.")

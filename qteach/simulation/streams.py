@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach import checks
+from qteach._support import arguments
 
 Draw = Callable[[int, np.random.Generator], NDArray[Any]]
 Blocks = Iterator[NDArray[Any]]
@@ -52,7 +52,7 @@ def _items(block: NDArray[Any]) -> Sequence[Any]:
 
 def checked_seed(seed: Any) -> int:
     """The user's seed, or a fresh one that the run can report."""
-    return int(np.random.default_rng().integers(2**53)) if seed is None else checks.whole("seed", seed)
+    return int(np.random.default_rng().integers(2**53)) if seed is None else arguments.whole("seed", seed)
 
 
 def uniform(size: int, generator: np.random.Generator) -> NDArray[np.float64]:

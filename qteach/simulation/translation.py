@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.distributions import Distribution, Exponential
 from qteach.errors import ModelError
 from qteach.markov import BirthDeath
@@ -221,18 +221,18 @@ def _starting_with(description: Description, initial: Any) -> Description:
     size, per = len(description.classes), "class" if description.multiclass else "station"
     population = sum(spec.population for spec in description.classes)
     if description.focus is not None:
-        down = checks.whole("initial, the number of machines that are down,", initial)
+        down = arguments.whole("initial, the number of machines that are down,", initial)
         if down > population:
             raise ModelError(f"initial={down} machines are down, but there are only {population}.")
         return _populated(description, [down, population - down])
     if size == 1 and not isinstance(initial, Iterable):
-        initial = [checks.whole("initial", initial)]
+        initial = [arguments.whole("initial", initial)]
     if isinstance(initial, Mapping):
         for k in initial:
             if k not in range(size):
                 raise ModelError(f"initial names {per} {k!r}, but the numbers run from 0 to {size - 1}.")
         initial = [initial.get(k, 0) for k in range(size)]
-    counts = [checks.whole(f"initial[{k}]", n) for k, n in enumerate(listed("initial", initial, size, per))]
+    counts = [arguments.whole(f"initial[{k}]", n) for k, n in enumerate(listed("initial", initial, size, per))]
     if description.closed and sum(counts) != population:
         raise ModelError(f"initial places {sum(counts)} customers, but the population is {population}.")
     return _populated(description, counts)

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
 from qteach.simulation.comparison import Comparison
 from qteach.simulation.diagnostics import doubt
@@ -17,7 +18,6 @@ from qteach.simulation.paths import SamplePath, step_function
 from qteach.simulation.plan import BATCHES, Plan
 from qteach.simulation.progress import Progress
 from qteach.simulation.tally import Floats
-from qteach.tables import ShownAsTables, Table
 
 STATES_SHOWN = 20
 

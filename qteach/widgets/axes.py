@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.widgets import marks
 from qteach.widgets.controls import round_step
@@ -24,7 +24,7 @@ class Axis:
     def __init__(self, name: str, label: str, limits: Limits, log: bool) -> None:
         if not isinstance(limits, tuple | list) or len(limits) != 2:
             raise ModelError(f"{name} limits must be (low, high), with None for an automatic end, not {limits!r}.")
-        check = checks.positive if log else checks.number
+        check = arguments.positive if log else arguments.number
         low, high = (None if end is None else check(f"{name} limits", end) for end in limits)
         if low is not None and high is not None and low >= high:
             raise ModelError(f"{name} limits must go from low to high, not from {low:g} to {high:g}.")

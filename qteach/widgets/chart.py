@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.widgets import marks
 from qteach.widgets.axes import Axis, Limits
@@ -46,7 +46,7 @@ class Chart(Picture):
     ) -> None:
         self._axes = {"x": Axis("x", str(x), x_limits, x_log), "y": Axis("y", str(y), y_limits, y_log)}
         self._title, self._given_alt, self._rescale = str(title), alt, rescale
-        self._height = None if height is None else checks.whole("height", height, least=100)
+        self._height = None if height is None else arguments.whole("height", height, least=100)
         self._marks: list[dict[str, Any]] = []
         self._readouts: list[dict[str, Any]] = []
         self._diagram: dict[str, Any] | None = None
@@ -121,7 +121,7 @@ class Chart(Picture):
 
     def readout(self, label: str, value: Any, *, unit: str = "", digits: int = 3, color: Color = None) -> Self:
         """A figure above the chart: a number, an estimate or a word. With ``unit="%"``, 0.25 is shown as 25.0%."""
-        text = marks.readout_text(value, checks.whole("digits", digits, least=1), percent=unit == "%")
+        text = marks.readout_text(value, arguments.whole("digits", digits, least=1), percent=unit == "%")
         tint = None if color is None else marks.checked_color(color)
         self._readouts.append({"label": str(label), "text": text, "unit": str(unit), "color": tint})
         return self
@@ -149,7 +149,7 @@ class Chart(Picture):
     @staticmethod
     def panels(charts: Iterable["Chart"], *, columns: int = 2, alt: str | None = None) -> Picture:
         """Several charts as one figure: ``columns`` abreast where there is room, and one above another on a phone."""
-        return Panels(list(charts), checks.whole("columns", columns, least=1), alt)
+        return Panels(list(charts), arguments.whole("columns", columns, least=1), alt)
 
     def _series(self, kind: str, x: Values, columns: dict[str, Any], label: str, color: Color, **style: Any) -> Self:
         x = marks.listed(x)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 
 MOST_VALUES = 10_000
@@ -131,17 +131,17 @@ def _plain(number: Any) -> float:
     """A Python int or float. Infinity is allowed, for the number of servers."""
     if isinstance(number, Integral):
         return int(number)
-    return math.inf if number == math.inf else checks.number("A slider's value", number)
+    return math.inf if number == math.inf else arguments.number("A slider's value", number)
 
 
 def _steps(low: float, high: float, step: float | None) -> tuple[list[float], list[str]]:
-    if checks.number("low", low) >= checks.number("high", high):
+    if arguments.number("low", low) >= arguments.number("high", high):
         raise ModelError(f"A slider's low end must be below its high end, but they are {low} and {high}.")
     whole = all(isinstance(number, Integral) for number in (low, high, 1 if step is None else step))
     if step is None:
         step = 1 if whole and high - low < MOST_UNIT_STOPS else round_step((high - low) / 25)
     # In decimals, so that the function is given 0.3 and not 0.30000000000000004.
-    first, last, stride = (Decimal(f"{x:.12g}") for x in (low, high, checks.positive("step", step)))
+    first, last, stride = (Decimal(f"{x:.12g}") for x in (low, high, arguments.positive("step", step)))
     count = int((last - first) / stride + Decimal("1e-9")) + 1
     if count > MOST_VALUES:
         raise ModelError(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.widgets import diagram_layout
 
@@ -102,7 +102,7 @@ def _given(shown: Sequence[Hashable], positions: Positions) -> list[complex]:
     for state in shown:
         if state not in positions or np.shape(positions[state]) != (2,):
             raise ModelError(f"positions needs an (x, y) for the state {state!r}.")
-        centres.append(complex(*(checks.number("A position", part) for part in positions[state])))
+        centres.append(complex(*(arguments.number("A position", part) for part in positions[state])))
     closest = min((abs(a - b) for a, b in combinations(centres, 2)), default=1)
     if closest == 0:
         raise ModelError("positions puts two states in the same place. Give each its own.")

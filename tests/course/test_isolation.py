@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
+from qteach._support.locations import PACKAGE, shipped
 from qteach.course.executor import execute
 from qteach.course.folder import Course
 from qteach.course.sandbox import Sandbox, why_not_isolated
-from qteach.locations import PACKAGE, shipped
 from tests.support.course import Notebook, marks, qteach
 
 

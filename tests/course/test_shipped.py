@@ -6,10 +6,10 @@ import shutil
 import pytest
 
 from qteach import bank
+from qteach._support.locations import shipped
 from qteach.course.layout import SETUP, SETUP_CALL
 from qteach.course.pool import decompress, from_text
 from qteach.course.shipped import ASSIGNMENTS, FOLDERS, regenerate
-from qteach.locations import shipped
 from tests.support.course import Notebook, marks, qteach, report
 
 

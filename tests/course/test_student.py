@@ -9,9 +9,9 @@ from unittest.mock import Mock
 import pytest
 from playwright.sync_api import expect
 
+from qteach._support.locations import shipped
 from qteach.course.layout import SETUP_CALL
 from qteach.errors import UserError
-from qteach.locations import shipped
 from tests.support.course import PROBLEMS, Notebook, marks, qteach
 from tests.support.jupyterlab import PATIENCE, jupyterlab
 

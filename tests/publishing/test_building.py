@@ -6,7 +6,7 @@ import socket
 import pytest
 from click.testing import CliRunner
 
-from qteach import locations
+from qteach._support import locations
 from qteach.cli import main
 from qteach.errors import UserError
 from qteach.publishing import pages, store

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from PIL import Image, ImageColor
 
-from qteach import locations
+from qteach._support import locations
 from qteach.errors import UserError
 from qteach.publishing import characters
 from qteach.publishing.pdf import build_pdf, typeset
@@ -26,7 +26,7 @@ Here λ ≤ μ, and $ρ² < 1$, but 排 is beyond LaTeX. See [the marks](manual/
 
 ```{code-cell} ipython3
 from IPython.display import HTML
-from qteach.tables import Table
+from qteach._support.tables import Table
 
 print("π₀ ≈ 0.2")  # σ in a comment
 HTML(Table("50% & $5 {more}", ["a_b", *["a wide heading"] * 11, "last"], [[f"[{n}]"] * 13 for n in range(60)]).html())

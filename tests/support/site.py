@@ -4,7 +4,7 @@ import os
 import threading
 from contextlib import contextmanager
 
-from qteach import locations
+from qteach._support import locations
 from qteach.publishing.serving import listen
 
 BOOK = locations.shipped("book")

@@ -9,9 +9,9 @@ from dataclasses import astuple, fields, replace
 from itertools import count
 from pathlib import Path
 
+from qteach._support.locations import write
 from qteach.course.gradebook import Score
 from qteach.course.lms.matching import letters
-from qteach.locations import write
 
 Row = Sequence[str | float | None]
 UNFINISHED = ("needs_review", "needs_manual_grade")

@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from qteach._support.locations import write
 from qteach.course.folder import Course
 from qteach.errors import UserError
-from qteach.locations import write
 
 FORMAT = 1
 

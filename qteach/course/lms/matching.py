@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 
+from qteach._support.csv_files import read_sheet
 from qteach.course.lms.roster import EMAILS, IDS, NAMES, Student, find_column, find_columns, unwrapped
 from qteach.course.lms.senders import Sender
 from qteach.course.pool import plain_id
 from qteach.errors import UserError
-from qteach.sheet import read_sheet
 
 PARTICIPANTS = ["identifier", "identifiant", "identificador", "id"]
 

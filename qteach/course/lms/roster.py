@@ -7,9 +7,9 @@ from pathlib import Path
 
 from nbgrader.api import Gradebook
 
+from qteach._support.csv_files import Cell, Sheet, bare, plain, read_sheet
 from qteach.course.pool import plain_id
 from qteach.errors import UserError
-from qteach.sheet import Cell, Sheet, bare, plain, read_sheet
 
 # Plain headings, the most trusted first. Canvas's login comes before its SIS id because every student knows it.
 IDS = [

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.widgets.animation.chains import Chain
 from qteach.widgets.animation.film import Role
@@ -56,10 +56,10 @@ def cast(
 
 def _seeds(seed: Any, count: int) -> list[int]:
     if not isinstance(seed, list | tuple | range):
-        return [checks.whole("seed", seed)] * count
+        return [arguments.whole("seed", seed)] * count
     if len(seed) != count:
         raise ModelError(f"seed must be one whole number, or a list with one for each model ({count}), not {seed!r}.")
-    return [checks.whole("seed", each) for each in seed]
+    return [arguments.whole("seed", each) for each in seed]
 
 
 def _subject(model: Any, wishes: Wishes, alone: bool) -> Subject:

@@ -11,7 +11,7 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qteach import checks
+from qteach._support import arguments
 from qteach.errors import ModelError, UserError
 from qteach.widgets.animation.casting import DIRECTIONS, cast, is_function
 from qteach.widgets.animation.film import Rhythm, Script, rhythm_of, shoot
@@ -63,8 +63,8 @@ def animate(
     >>> busier = qt.animate(lambda load: qt.MM1(load, 1), load=qt.Slider(0.5, 0.9, 0.2))
     """
     if show is not None:
-        checks.one_of("show", show, TITLES)
-    checks.one_of("direction", direction, DIRECTIONS)
+        arguments.one_of("show", show, TITLES)
+    arguments.one_of("direction", direction, DIRECTIONS)
     wishes = Wishes(
         show=show, initial=initial, station_names=station_names, class_names=class_names, positions=positions
     )
@@ -78,12 +78,16 @@ def animate(
     ]
 
     count = (
-        checks.whole("paths", paths, least=1) if paths is not None else 3 if len(casts) == 1 else 1 + (len(casts) <= 12)
+        arguments.whole("paths", paths, least=1)
+        if paths is not None
+        else 3
+        if len(casts) == 1
+        else 1 + (len(casts) <= 12)
     )
     script = Script(
         paths=count,
-        until=None if until is None else checks.positive("until", until),
-        long_run=long_run if isinstance(long_run, bool) else checks.positive("long_run", long_run),
+        until=None if until is None else arguments.positive("until", until),
+        long_run=long_run if isinstance(long_run, bool) else arguments.positive("long_run", long_run),
         rows=LONG_RUN_ROWS / (count * len(casts)),
         time_unit=str(time_unit),
     )
@@ -190,7 +194,7 @@ class Animation(Widget):
         if suffix == ".gif":
             from qteach.widgets.animation.still import FRAMES_PER_SECOND, gif_frames
 
-            first, *rest = gif_frames(self._film, checks.positive("seconds", seconds))
+            first, *rest = gif_frames(self._film, arguments.positive("seconds", seconds))
             first.save(
                 file, save_all=True, append_images=rest, duration=1000 / FRAMES_PER_SECOND, loop=0, optimize=True
             )

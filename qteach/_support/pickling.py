@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial, wraps
 from typing import Any, TypeVar, cast
 
-from qteach import checks
+from qteach._support import arguments
 
 Solve = TypeVar("Solve", bound=Callable[..., Any])
 
@@ -40,10 +40,10 @@ def solver(solve: Solve) -> Solve:
     @wraps(solve)
     def noting(model: Any, /, *unexpected: Any, **options: Any) -> Any:
         result, origin = solve(model, *unexpected, **options), Origin(model, options)
-        checks.store(result, _origin=(origin, None, 0))
+        arguments.store(result, _origin=(origin, None, 0))
         for group in ("stations", "classes"):
             for index, part in enumerate(getattr(result, group)):
-                checks.store(part, _origin=(origin, group, index))
+                arguments.store(part, _origin=(origin, group, index))
         return result
 
     return cast(Solve, noting)

@@ -2,7 +2,7 @@
 
 import io
 
-from qteach.bars import progress_bar
+from qteach._support.progress import progress_bar
 
 
 class Terminal(io.StringIO):
