@@ -29,7 +29,7 @@ from .networks import MulticlassNetwork as MulticlassNetwork
 from .networks import OpenNetwork as OpenNetwork
 from .networks import Route as Route
 from .networks import Station as Station
-from .networks.fluid import FluidModel as FluidModel
+from .networks.multiclass.fluid import FluidModel as FluidModel
 from .networks.shortest_queue import ShortestQueue as ShortestQueue
 from .queues import MG1 as MG1
 from .queues import MM1 as MM1

@@ -7,7 +7,7 @@ import numpy as np
 
 import qteach as qt
 from qteach.bank.common import closed_ring
-from qteach.networks.closed_result import ClosedResult
+from qteach.networks.closed.result import ClosedResult
 from qteach.problems import Array, Choice, Function, Number, Working, Written, between, pick, problem
 
 

@@ -13,7 +13,7 @@ from qteach.distributions import Distribution, Exponential
 from qteach.errors import ModelError
 from qteach.markov import BirthDeath
 from qteach.networks import ClosedNetwork, LossNetwork, MulticlassNetwork, OpenNetwork, Station
-from qteach.networks.fluid import FluidModel
+from qteach.networks.multiclass.fluid import FluidModel
 from qteach.networks.routing import traps
 from qteach.networks.shortest_queue import ShortestQueue
 from qteach.networks.station import listed, services

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import qteach as qt
-from qteach.networks import fluid
+from qteach.networks.multiclass import fluid
 
 
 def close(value):

@@ -18,7 +18,7 @@ import scipy
 
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
-from qteach.networks.convolution import Weights, normalized
+from qteach.networks.closed.convolution import Weights, normalized
 from qteach.networks.routing import Indices
 
 MAX_VECTORS = 1_000_000

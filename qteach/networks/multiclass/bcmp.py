@@ -18,9 +18,9 @@ import numpy as np
 import scipy
 
 from qteach.distributions.base import Floats
-from qteach.networks.classes import Chain
-from qteach.networks.convolution import Weights, without_each
-from qteach.networks.lattice import Factor, Lattice
+from qteach.networks.closed.convolution import Weights, without_each
+from qteach.networks.multiclass.classes import Chain
+from qteach.networks.multiclass.lattice import Factor, Lattice
 from qteach.networks.product_form import has_no_queue
 from qteach.networks.routing import Indices
 from qteach.networks.station import Station

@@ -14,8 +14,8 @@ import numpy as np
 import scipy
 
 from qteach.distributions.base import Floats
-from qteach.networks.convolution import Convolution
-from qteach.networks.curves import means
+from qteach.networks.closed.convolution import Convolution
+from qteach.networks.closed.curves import means
 from qteach.networks.routing import open_traffic
 from qteach.networks.station import Station
 

@@ -14,9 +14,9 @@ from qteach.distributions import Distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks import product_form
-from qteach.networks.bcmp import ProductForm
-from qteach.networks.classes import Chain, JobClass, Route, find_chains
-from qteach.networks.multiclass_result import MulticlassResult, multiclass_result
+from qteach.networks.multiclass.bcmp import ProductForm
+from qteach.networks.multiclass.classes import Chain, JobClass, Route, find_chains
+from qteach.networks.multiclass.result import MulticlassResult, multiclass_result
 from qteach.networks.open import busiest
 from qteach.networks.routing import Indices, checked_routing
 from qteach.networks.station import Station, all_of, label, labels

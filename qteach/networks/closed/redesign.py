@@ -10,7 +10,7 @@ from qteach._support import arguments
 from qteach.distributions import Exponential
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
-from qteach.networks import design
+from qteach.networks.closed import design
 from qteach.networks.result import index
 from qteach.networks.routing import closed_traffic
 from qteach.networks.station import Station, labels, listed, services

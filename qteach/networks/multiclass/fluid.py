@@ -20,8 +20,8 @@ from qteach._support import arguments
 from qteach._support.tables import ShownAsTables, Table
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
-from qteach.networks.fluid_rates import Flows
-from qteach.networks.multiclass import MulticlassNetwork
+from qteach.networks.multiclass.fluid_rates import Flows
+from qteach.networks.multiclass.network import MulticlassNetwork
 from qteach.networks.station import arrival_rate, label, listed
 
 MAX_CORNERS = 200_000

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from qteach._support import arguments
 from qteach._support.tables import ShownAsTables, Table
 from qteach.distributions.base import Floats
-from qteach.networks.convolution import Convolution
-from qteach.networks.mva import load_dependent_mva, mva
+from qteach.networks.closed.convolution import Convolution
+from qteach.networks.closed.mva import load_dependent_mva, mva
 
 SHOWN_ROWS = 20
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qteach.distributions.base import Floats
-from qteach.networks.convolution import Convolution
+from qteach.networks.closed.convolution import Convolution
 
 
 def mva(demands: Floats, delay: float, population: int) -> Iterator[tuple[float, Floats]]:

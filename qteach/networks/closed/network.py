@@ -12,11 +12,12 @@ from qteach._support import arguments
 from qteach._support.pickling import solver
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
-from qteach.networks import product_form, redesign
-from qteach.networks.closed_result import ClosedResult, closed_result
-from qteach.networks.convolution import Convolution
-from qteach.networks.curves import NetworkCurves, StationCurves, station_curves, throughput_bounds
-from qteach.networks.gibbs import gibbs
+from qteach.networks import product_form
+from qteach.networks.closed import redesign
+from qteach.networks.closed.convolution import Convolution
+from qteach.networks.closed.curves import NetworkCurves, StationCurves, station_curves, throughput_bounds
+from qteach.networks.closed.gibbs import gibbs
+from qteach.networks.closed.result import ClosedResult, closed_result
 from qteach.networks.open import OpenNetwork, busiest
 from qteach.networks.routing import checked_routing, closed_traffic, require_closed
 from qteach.networks.station import Station, all_of, labels, listed, services

@@ -9,8 +9,8 @@ import numpy as np
 
 from qteach._support.tables import Table
 from qteach.distributions.base import Floats
-from qteach.networks.bcmp import ProductForm
-from qteach.networks.classes import Chain, JobClass
+from qteach.networks.multiclass.bcmp import ProductForm
+from qteach.networks.multiclass.classes import Chain, JobClass
 from qteach.networks.result import NetworkResult, StationResult, independent_sum, totals
 from qteach.networks.station_law import visit_means
 from qteach.results import Result

@@ -10,8 +10,8 @@ import numpy as np
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks import product_form
-from qteach.networks.convolution import Convolution
-from qteach.networks.curves import StationCurves
+from qteach.networks.closed.convolution import Convolution
+from qteach.networks.closed.curves import StationCurves
 from qteach.networks.result import NetworkResult, State, StationResult
 from qteach.networks.station import services
 from qteach.queues.result import Pmf

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach.networks.convolution import Convolution
+from qteach.networks.closed.convolution import Convolution
 
 
 def gibbs(network: Convolution, steps: int, rng: np.random.Generator) -> NDArray[np.int64]:

@@ -1,0 +1,1 @@
+"""Closed networks with one kind of customer: solving them, and designing them."""
