@@ -22,7 +22,7 @@ from qteach.course.sandbox import Sandbox
 # Package -> the signs that a notebook will use it, and code that fills its cache.
 WARM_UPS = {
     "matplotlib": (r"matplotlib|\.plot\(", "import matplotlib.pyplot"),
-    "numba": (r"\bsimulate\(", "from qteach.simulation.compiling import load; load()"),
+    "numba": (r"\bsimulate\(", "from qteach.simulation.compiled_engine.compiling import load; load()"),
 }
 WARM_UP_SECONDS = 300
 _LOCK = threading.Lock()

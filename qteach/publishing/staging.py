@@ -13,7 +13,7 @@ from qteach._support import locations
 from qteach._support.progress import progress_bar
 from qteach.errors import UserError
 from qteach.publishing import pages, store
-from qteach.simulation import compiling
+from qteach.simulation.compiled_engine import compiling
 
 MOST_KERNELS = 8
 

@@ -6,12 +6,12 @@ makes estimates, and on request their log of ``events``, from which come ``recor
 Nothing here uses a solver's formula, so each checks the other.
 """
 
-from qteach.simulation.diagnostics import SimulationWarning
-from qteach.simulation.dispatch import Dispatch
-from qteach.simulation.estimates import Estimate
-from qteach.simulation.paths import SamplePath
-from qteach.simulation.run import Run
-from qteach.simulation.simulating import simulate
-from qteach.simulation.walks import ChainRun, ProcessRun
+from qteach.simulation.chains.walks import ChainRun, ProcessRun
+from qteach.simulation.python_engine.dispatch import Dispatch
+from qteach.simulation.results.diagnostics import SimulationWarning
+from qteach.simulation.results.estimates import Estimate
+from qteach.simulation.results.paths import SamplePath
+from qteach.simulation.results.run import Run
+from qteach.simulation.simulate import simulate
 
 __all__ = ["ChainRun", "Dispatch", "Estimate", "ProcessRun", "Run", "SamplePath", "SimulationWarning", "simulate"]

@@ -8,7 +8,7 @@ from struct import Struct
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach.simulation.description import Description
+from qteach.simulation.model.description import Description
 
 Floats = NDArray[np.float64]
 

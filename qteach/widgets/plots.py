@@ -8,9 +8,9 @@ from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.discrete import Discrete
 from qteach.errors import ModelError
 from qteach.results import Result
-from qteach.simulation.measures import Measures
-from qteach.simulation.paths import SamplePath
-from qteach.simulation.walks import ChainRun, ProcessRun
+from qteach.simulation.chains.walks import ChainRun, ProcessRun
+from qteach.simulation.results.measures import Measures
+from qteach.simulation.results.paths import SamplePath
 from qteach.widgets.base import Widget
 from qteach.widgets.chart import Chart
 from qteach.widgets.diagram import is_chain, state_name

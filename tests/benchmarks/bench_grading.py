@@ -20,7 +20,7 @@ import psutil
 
 from qteach.course.sandbox import why_not_isolated
 from qteach.course.shipped import ASSIGNMENTS
-from qteach.simulation import compiling
+from qteach.simulation.compiled_engine import compiling
 from tests.support.course import Notebook, marks, qteach
 
 STOCK_EXECUTOR = """

@@ -13,8 +13,8 @@ import scipy.sparse
 
 import qteach as qt
 from qteach.results import MEANINGS
-from qteach.simulation.compiled import suits
-from qteach.simulation.translation import describe
+from qteach.simulation.compiled_engine.engine import suits
+from qteach.simulation.model.translation import describe
 from tests.support.solvable import EXP, HALF, MODELS
 
 REACH = 9 / 2.093  # half-widths

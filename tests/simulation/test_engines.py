@@ -13,9 +13,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import qteach as qt
 from qteach.results import MEANINGS
-from qteach.simulation import compiling, events
-from qteach.simulation.engine import Engine
-from qteach.simulation.trace import trace
+from qteach.simulation import events
+from qteach.simulation.compiled_engine import compiling
+from qteach.simulation.python_engine.engine import Engine
+from qteach.simulation.results.trace import trace
 from tests.support.solvable import CYCLE, ERLANG, EXP, FEEDBACK, FIXED, HALF, MODELS, SPREAD, UNIFORM
 
 pytestmark = pytest.mark.filterwarnings("ignore::qteach.simulation.SimulationWarning")

@@ -7,7 +7,7 @@ import pytest
 import scipy.stats
 
 import qteach as qt
-from qteach.simulation.estimates import ratio
+from qteach.simulation.results.estimates import ratio
 
 RUNS = 500
 

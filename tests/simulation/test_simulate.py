@@ -14,8 +14,8 @@ from nbformat.v4 import new_code_cell, new_notebook
 from numpy.testing import assert_array_equal
 
 import qteach as qt
-from qteach.simulation import progress, running
-from qteach.simulation.jumps import trace_chain, trace_process
+from qteach.simulation import progress, runner
+from qteach.simulation.chains.jumps import trace_chain, trace_process
 
 pytestmark = pytest.mark.filterwarnings("ignore::qteach.simulation.SimulationWarning")
 
@@ -175,7 +175,7 @@ def test_what_was_not_kept_says_how_to_keep_it():
 
 
 def test_a_queue_that_would_fill_the_memory_is_stopped(monkeypatch):
-    monkeypatch.setattr(running, "MOST_PRESENT", 1_000)
+    monkeypatch.setattr(runner, "MOST_PRESENT", 1_000)
     with pytest.raises(qt.UnstableError, match="until="):
         qt.simulate(qt.MM1(1e9, 1), 10, engine="python")
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from qteach.errors import ModelError
-from qteach.simulation.jumps import start_of, trace_chain
+from qteach.simulation.chains.jumps import start_of, trace_chain
 from qteach.widgets.animation.layout import NARROW, WIDE
 from qteach.widgets.animation.paths import Data, Path, Timing
 from qteach.widgets.animation.subject import Run, Subject, Wishes, line

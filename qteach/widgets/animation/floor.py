@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from qteach.simulation.description import Description, StationSpec
+from qteach.simulation.model.description import Description, StationSpec
 from qteach.widgets.animation.layout import OUTSIDE, Floor, Stop
 
 MOST_SEATS = 100  # any more in service are only counted

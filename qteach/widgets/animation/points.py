@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qteach.simulation.jumps import trace_process
+from qteach.simulation.chains.jumps import trace_process
 from qteach.widgets.animation import shapes
 from qteach.widgets.animation.layout import NARROW, WIDE
 from qteach.widgets.animation.paths import Data, Path, Timing, short

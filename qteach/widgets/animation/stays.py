@@ -11,8 +11,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from qteach.simulation import events
-from qteach.simulation.description import Description
-from qteach.simulation.trace import Trace
+from qteach.simulation.model.description import Description
+from qteach.simulation.results.trace import Trace
 from qteach.widgets.animation.paths import Data, Path, Timing, short
 
 WAITING, SERVING, BLOCKED, PREEMPTED, LOST = range(5)

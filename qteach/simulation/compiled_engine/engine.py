@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach.simulation import compiling, layout, tally
-from qteach.simulation.description import Description, StationSpec
+from qteach.simulation import tally
+from qteach.simulation.compiled_engine import arrays, compiling
+from qteach.simulation.compiled_engine.arrays import FREE, NONE, ROWS_PER_EVENT, SERVING, UNLIMITED
 from qteach.simulation.events import EVENT, Log
-from qteach.simulation.jobs import ARRIVALS_LAST
-from qteach.simulation.layout import FREE, NONE, ROWS_PER_EVENT, SERVING, UNLIMITED
+from qteach.simulation.model.description import Description, StationSpec
+from qteach.simulation.python_engine.jobs import ARRIVALS_LAST
 from qteach.simulation.streams import LARGEST_BLOCK, Blocks, Streams, choice
 from qteach.simulation.tally import Floats, Gauges, Histogram
 
@@ -38,11 +39,11 @@ class CompiledEngine:
         self.replication = streams.replication
         self.now, self.count = 0.0, 0
         gauges, size = Gauges(description), len(description.classes)
-        self.stations = np.zeros(len(description.stations), layout.STATION)
+        self.stations = np.zeros(len(description.stations), arrays.STATION)
         for i, spec in enumerate(description.stations):
             room = spec.capacity or UNLIMITED
             self.stations[i] = min(spec.servers, UNLIMITED), min(room, UNLIMITED), 0, NONE, NONE, gauges.stations[i]
-        self.classes = np.zeros(size, layout.CLASS)
+        self.classes = np.zeros(size, arrays.CLASS)
         self.blocks: list[Blocks] = []
         for k, job in enumerate(description.classes):
             gauge = NONE if gauges.classes[k] == gauges.stations[job.station] else gauges.classes[k]
@@ -54,17 +55,17 @@ class CompiledEngine:
             k = source.classes[0]
             self.classes["gap"][k] = self._stream(streams.blocks("arrivals", k, source.interarrival.sample))
 
-        self.state = np.zeros(1, layout.STATE)
+        self.state = np.zeros(1, arrays.STATE)
         self.state[["free_slot", "logging", "log_room"]] = NONE, logging, LOG_ROOM
         self.state["whole"] = NONE if description.single else 0
-        self.streams = np.zeros(len(self.blocks), layout.STREAM)
+        self.streams = np.zeros(len(self.blocks), arrays.STREAM)
         self.numbers = np.empty(len(self.blocks) * LARGEST_BLOCK)
-        self.gauges = np.zeros(gauges.size, layout.GAUGE)
-        self.cells = np.zeros(0, layout.CELL)
-        self.jobs = np.zeros(0, layout.JOB)
-        self.heap = np.zeros(len(description.sources) + 1, layout.PLANNED)
-        self.sums = np.zeros(size + 1, layout.SUMS)
-        self.rows = np.empty(LOG_ROOM, layout.ROW)
+        self.gauges = np.zeros(gauges.size, arrays.GAUGE)
+        self.cells = np.zeros(0, arrays.CELL)
+        self.jobs = np.zeros(0, arrays.JOB)
+        self.heap = np.zeros(len(description.sources) + 1, arrays.PLANNED)
+        self.sums = np.zeros(size + 1, arrays.SUMS)
+        self.rows = np.empty(LOG_ROOM, arrays.ROW)
         self.logs: list[Log] = []
         self._supply()
         self._plan_first_arrivals()
@@ -110,22 +111,22 @@ class CompiledEngine:
 
     def _more_jobs(self) -> None:
         old, extra = len(self.jobs), max(len(self.jobs), FIRST_ROOM)
-        self.jobs = np.append(self.jobs, np.zeros(extra, layout.JOB))
+        self.jobs = np.append(self.jobs, np.zeros(extra, arrays.JOB))
         self.jobs["behind"][old:] = np.append(np.arange(old + 1, old + extra), NONE)
-        self.heap = np.append(self.heap, np.zeros(extra, layout.PLANNED))
+        self.heap = np.append(self.heap, np.zeros(extra, arrays.PLANNED))
         self.state["free_slot"] = old
         self._locate()
 
     def _more_cells(self) -> None:
         rooms = np.maximum(self.gauges["room"], 2 * self.gauges["level"] + FIRST_ROOM)
-        bases, cells = rooms.cumsum() - rooms, np.zeros(rooms.sum(), layout.CELL)
+        bases, cells = rooms.cumsum() - rooms, np.zeros(rooms.sum(), arrays.CELL)
         for new, (old, room) in zip(bases, self.gauges[["base", "room"]].tolist(), strict=True):
             cells[new : new + room] = self.cells[old : old + room]
         self.cells, self.gauges["base"], self.gauges["room"] = cells, bases, rooms
         self._locate()
 
     def _locate(self) -> None:
-        self.addresses = np.array([getattr(self, name).ctypes.data for name in layout.ARRAYS], dtype=np.uintp)
+        self.addresses = np.array([getattr(self, name).ctypes.data for name in arrays.ARRAYS], dtype=np.uintp)
         self.address = self.addresses.ctypes.data
 
     def _drain_log(self) -> None:

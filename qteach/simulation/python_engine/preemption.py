@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from typing import Any
 
-from qteach.simulation.disciplines import PREEMPTIVE
 from qteach.simulation.events import PREEMPT, START
-from qteach.simulation.jobs import PLENTY, Job, JobClass, Timer
-from qteach.simulation.station import Progress, Station
+from qteach.simulation.python_engine.disciplines import PREEMPTIVE
+from qteach.simulation.python_engine.jobs import PLENTY, Job, JobClass, Timer
+from qteach.simulation.python_engine.station import Progress, Station
 
 
 class InterruptibleStation(Station):

@@ -10,13 +10,13 @@ import numpy as np
 
 from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
-from qteach.simulation.comparison import Comparison
-from qteach.simulation.diagnostics import doubt
-from qteach.simulation.estimates import Estimate, grouped, ratio, share
-from qteach.simulation.jumps import Indices, Stays, index_of
-from qteach.simulation.paths import SamplePath, step_function
+from qteach.simulation.chains.jumps import Indices, Stays, index_of
 from qteach.simulation.plan import BATCHES, Plan
 from qteach.simulation.progress import Progress
+from qteach.simulation.results.comparison import Comparison
+from qteach.simulation.results.diagnostics import doubt
+from qteach.simulation.results.estimates import Estimate, grouped, ratio, share
+from qteach.simulation.results.paths import SamplePath, step_function
 from qteach.simulation.tally import Floats
 
 STATES_SHOWN = 20

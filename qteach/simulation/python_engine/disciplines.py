@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
-from qteach.simulation.jobs import Job
+from qteach.simulation.python_engine.jobs import Job
 
 Rank = Callable[[Job], tuple[float, ...]]
 

@@ -9,11 +9,13 @@ from heapq import heappop, heappushpop
 import numpy as np
 
 from qteach.simulation import tally
-from qteach.simulation.description import Description, SourceSpec, StationSpec
-from qteach.simulation.disciplines import PREEMPTIVE
 from qteach.simulation.events import EVENT, Log, Row
-from qteach.simulation.jobs import NEVER, Agenda, Job, JobClass, Sums
-from qteach.simulation.servers import (
+from qteach.simulation.model.description import Description, SourceSpec, StationSpec
+from qteach.simulation.python_engine.disciplines import PREEMPTIVE
+from qteach.simulation.python_engine.jobs import NEVER, Agenda, Job, JobClass, Sums
+from qteach.simulation.python_engine.preemption import InterruptibleStation, SharedStation
+from qteach.simulation.python_engine.sources import BatchSource, Source, VaryingSource
+from qteach.simulation.python_engine.special_stations import (
     BulkStation,
     FirstServiceStation,
     Resource,
@@ -21,9 +23,7 @@ from qteach.simulation.servers import (
     RestingStation,
     UnreliableStation,
 )
-from qteach.simulation.sharing import InterruptibleStation, SharedStation
-from qteach.simulation.sources import BatchSource, Source, VaryingSource
-from qteach.simulation.station import Station
+from qteach.simulation.python_engine.station import Station
 from qteach.simulation.streams import Streams, choice
 from qteach.simulation.tally import Floats, Gauge, Gauges, Histogram
 

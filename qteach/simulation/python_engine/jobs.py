@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from heapq import heappush
 from typing import TYPE_CHECKING, Any
 
-from qteach.simulation.description import ClassSpec
+from qteach.simulation.model.description import ClassSpec
 from qteach.simulation.tally import Gauge
 
 if TYPE_CHECKING:
-    from qteach.simulation.station import Station
+    from qteach.simulation.python_engine.station import Station
 
 # An entry is (time, order, action, subject): at that time, call action(subject, time). The action may return the entry
 # of its sequel, since putting one entry in the heap and taking the next out is quicker done together.

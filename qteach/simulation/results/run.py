@@ -12,14 +12,14 @@ from qteach._support import arguments
 from qteach._support.tables import Table
 from qteach.errors import ModelError
 from qteach.results import MEANINGS, Result
-from qteach.simulation import records
-from qteach.simulation.comparison import Comparison
-from qteach.simulation.diagnostics import GROWING, doubt
-from qteach.simulation.estimates import UNKNOWN, Estimate, grouped, share
 from qteach.simulation.events import Log
-from qteach.simulation.measures import Data, Measures, scopes
 from qteach.simulation.plan import BATCHES, Plan
-from qteach.simulation.records import Records
+from qteach.simulation.results import records
+from qteach.simulation.results.comparison import Comparison
+from qteach.simulation.results.diagnostics import GROWING, doubt
+from qteach.simulation.results.estimates import UNKNOWN, Estimate, grouped, share
+from qteach.simulation.results.measures import Data, Measures, scopes
+from qteach.simulation.results.records import Records
 from qteach.simulation.tally import Floats, Gauges
 
 

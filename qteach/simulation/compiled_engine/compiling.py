@@ -16,7 +16,7 @@ from typing import Any
 from qteach._support import locations
 
 SYMBOL = "qteach_advance"
-SOURCES = ("compiling.py", "events.py", "jobs.py", "kernel.py", "layout.py")
+SOURCES = ("compiling.py", "../events.py", "../python_engine/jobs.py", "kernel.py", "arrays.py")
 SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p)
 DIGEST = hashlib.sha256().digest_size
 
@@ -40,7 +40,7 @@ def load() -> Kernel:
     """The kernel, from the cache if it is there and whole."""
     code = _read()
     if code is None:
-        from qteach.simulation.kernel import compile_kernel
+        from qteach.simulation.compiled_engine.kernel import compile_kernel
 
         function = compile_kernel()
         code = _machine_code(function)
@@ -92,7 +92,7 @@ def _path() -> Path:
 
     key = hashlib.sha256(f"{platform.system()} {platform.machine()} {llvmlite.__version__}".encode())
     for name in SOURCES:
-        key.update(Path(__file__).with_name(name).read_bytes())
+        key.update((Path(__file__).parent / name).read_bytes())
     return locations.cache() / "simulation" / f"kernel-{key.hexdigest()[:24]}.bin"
 
 

@@ -32,8 +32,8 @@ from qteach.queues import (
     TPolicyMG1,
     UnreliableMG1,
 )
-from qteach.simulation.description import ClassSpec, Description, SourceSpec, StationSpec
-from qteach.simulation.dispatch import Dispatch
+from qteach.simulation.model.description import ClassSpec, Description, SourceSpec, StationSpec
+from qteach.simulation.python_engine.dispatch import Dispatch
 from qteach.simulation.tally import Floats
 
 Arrivals = float | Distribution

@@ -7,11 +7,11 @@ from typing import Protocol
 import numpy as np
 
 from qteach.errors import ModelError, UnstableError
-from qteach.simulation.description import Description
 from qteach.simulation.events import Log
+from qteach.simulation.model.description import Description
 from qteach.simulation.plan import Plan
 from qteach.simulation.progress import Progress
-from qteach.simulation.records import Moves
+from qteach.simulation.results.records import Moves
 from qteach.simulation.tally import (
     BUSY,
     ENDED,

@@ -11,10 +11,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from qteach.simulation import layout
+from qteach.simulation.compiled_engine import arrays
+from qteach.simulation.compiled_engine.arrays import FREE, NONE, ROWS_PER_EVENT, SERVING, WAITING
 from qteach.simulation.events import ARRIVE, FINISH, JOIN, LEAVE, LOST, START
-from qteach.simulation.jobs import ARRIVALS_LAST
-from qteach.simulation.layout import FREE, NONE, ROWS_PER_EVENT, SERVING, WAITING
+from qteach.simulation.python_engine.jobs import ARRIVALS_LAST
 
 F = TypeVar("F", bound=Callable[..., Any])
 Memory = namedtuple("Memory", "state stations classes jobs heap streams numbers gauges cells sums rows")
@@ -256,22 +256,22 @@ def advance(m: Memory, classes: int) -> None:
 
 
 def compile_kernel() -> Any:
-    """A C function of the number of classes and the addresses of the arrays in ``layout.ARRAYS``."""
+    """A C function of the number of classes and the addresses of the arrays in ``arrays.ARRAYS``."""
     view, size = numba.carray, 2**40  # no index is checked, so any length will do
 
     def entry(classes: int, at: Any) -> None:
         memory = Memory(
-            view(at[0], size, layout.STATE)[0],
-            view(at[1], size, layout.STATION),
-            view(at[2], size, layout.CLASS),
-            view(at[3], size, layout.JOB),
-            view(at[4], size, layout.PLANNED),
-            view(at[5], size, layout.STREAM),
-            view(at[6], size, layout.NUMBER),
-            view(at[7], size, layout.GAUGE),
-            view(at[8], size, layout.CELL),
-            view(at[9], size, layout.SUMS),
-            view(at[10], size, layout.ROW),
+            view(at[0], size, arrays.STATE)[0],
+            view(at[1], size, arrays.STATION),
+            view(at[2], size, arrays.CLASS),
+            view(at[3], size, arrays.JOB),
+            view(at[4], size, arrays.PLANNED),
+            view(at[5], size, arrays.STREAM),
+            view(at[6], size, arrays.NUMBER),
+            view(at[7], size, arrays.GAUGE),
+            view(at[8], size, arrays.CELL),
+            view(at[9], size, arrays.SUMS),
+            view(at[10], size, arrays.ROW),
         )
         advance(memory, classes)
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach.simulation.description import Description
-from qteach.simulation.engine import Engine
 from qteach.simulation.events import AWAY, BACK, BLOCKED, BROKEN, FINISH, NOBODY, PREEMPT, START, Log
+from qteach.simulation.model.description import Description
+from qteach.simulation.model.translation import describe
+from qteach.simulation.python_engine.engine import Engine
 from qteach.simulation.streams import Streams, checked_seed
-from qteach.simulation.translation import describe
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from qteach.simulation.events import AWAY, BACK, BROKEN, START
-from qteach.simulation.jobs import Entry, Job, JobClass
-from qteach.simulation.station import Progress, Station
+from qteach.simulation.python_engine.jobs import Entry, Job, JobClass
+from qteach.simulation.python_engine.station import Progress, Station
 from qteach.simulation.streams import exponential
 from qteach.simulation.tally import TIME, Histogram
 

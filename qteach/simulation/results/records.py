@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qteach.simulation.events import ARRIVE, FINISH, JOIN, LEAVE, LOST, START, Log
-from qteach.simulation.paths import SamplePath, step_function
+from qteach.simulation.results.paths import SamplePath, step_function
 from qteach.simulation.tally import Floats
 
 Records = np.recarray[Any, Any]

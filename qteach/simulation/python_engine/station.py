@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from heapq import heappush
 from typing import TYPE_CHECKING
 
-from qteach.simulation.description import StationSpec
-from qteach.simulation.disciplines import line_for
 from qteach.simulation.events import BLOCKED, FINISH, JOIN, LEAVE, LOST, NOBODY, START
-from qteach.simulation.jobs import PLENTY, Entry, Job, JobClass
+from qteach.simulation.model.description import StationSpec
+from qteach.simulation.python_engine.disciplines import line_for
+from qteach.simulation.python_engine.jobs import PLENTY, Entry, Job, JobClass
 from qteach.simulation.streams import uniform
 from qteach.simulation.tally import Gauge
 
 if TYPE_CHECKING:
-    from qteach.simulation.engine import Engine
+    from qteach.simulation.python_engine.engine import Engine
 
 Progress = tuple[Job, float, float]  # a customer still present, its wait so far and its server time so far
 

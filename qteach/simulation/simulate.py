@@ -10,19 +10,20 @@ import numpy as np
 from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.markov import CTMC, DTMC, PoissonProcess, RenewalProcess
-from qteach.simulation import compiled, compiling
-from qteach.simulation.description import Description
-from qteach.simulation.diagnostics import SimulationWarning
-from qteach.simulation.engine import Engine
-from qteach.simulation.jumps import event_times, start_of, stays
-from qteach.simulation.measures import Data, scopes
+from qteach.simulation.chains.jumps import event_times, start_of, stays
+from qteach.simulation.chains.walks import ChainRun, ProcessRun, walk
+from qteach.simulation.compiled_engine import compiling
+from qteach.simulation.compiled_engine.engine import CompiledEngine, suits
+from qteach.simulation.model.description import Description
+from qteach.simulation.model.translation import describe
 from qteach.simulation.plan import Plan
 from qteach.simulation.progress import Progress
-from qteach.simulation.run import Run
-from qteach.simulation.running import Runner
+from qteach.simulation.python_engine.engine import Engine
+from qteach.simulation.results.diagnostics import SimulationWarning
+from qteach.simulation.results.measures import Data, scopes
+from qteach.simulation.results.run import Run
+from qteach.simulation.runner import Runner
 from qteach.simulation.streams import Streams, checked_seed
-from qteach.simulation.translation import describe
-from qteach.simulation.walks import ChainRun, ProcessRun, walk
 
 PILOT = 500
 # The number of events that repays getting the kernel ready, if it is loaded, in the cache, or still to be compiled.
@@ -91,7 +92,7 @@ def simulate(
             raise ModelError("steps is for chains and point processes. Give a queueing model customers or until.")
         unit = "services" if description.closed else "customers"
         plan = Plan.checked({unit: None, "customers": customers, "until": until}, warmup, replications)
-        chosen = compiled.CompiledEngine if _wants_kernel(engine, description, plan, seed) else Engine
+        chosen = CompiledEngine if _wants_kernel(engine, description, plan, seed) else Engine
         with closing(Progress(plan)) as progress:
             engines = (
                 chosen(description, Streams(seed, r), logging=records or paths) for r in range(plan.replications)
@@ -123,12 +124,12 @@ def _process(process: Any, plan: Plan, seed: int, initial: Any, *, keep: bool) -
 
 
 def _wants_kernel(engine: str, description: Description, plan: Plan, seed: int) -> bool:
-    if engine == "compiled" and not compiled.suits(description):
+    if engine == "compiled" and not suits(description):
         raise ModelError(
             "The compiled engine runs only ordinary first-come-first-served stations, with single arrivals and no "
             "blocking. Leave engine out."
         )
-    if engine != "auto" or not compiled.suits(description):
+    if engine != "auto" or not suits(description):
         return engine == "compiled"
     # A few events of the run itself tell how many the whole of it needs.
     pilot = Engine(description, Streams(seed))

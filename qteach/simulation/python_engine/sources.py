@@ -5,14 +5,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from qteach.simulation.description import SourceSpec
 from qteach.simulation.events import ARRIVE
-from qteach.simulation.jobs import ARRIVALS_LAST, Entry, Job, JobClass, Timer
-from qteach.simulation.sharing import InterruptibleStation
+from qteach.simulation.model.description import SourceSpec
+from qteach.simulation.python_engine.jobs import ARRIVALS_LAST, Entry, Job, JobClass, Timer
+from qteach.simulation.python_engine.preemption import InterruptibleStation
 from qteach.simulation.streams import choice, uniform
 
 if TYPE_CHECKING:
-    from qteach.simulation.engine import Engine
+    from qteach.simulation.python_engine.engine import Engine
 
 
 def at_random(options: Sequence[JobClass], tosses: Iterator[float]) -> Iterator[JobClass]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qteach._support.tables import ShownAsTables, Table
-from qteach.simulation.estimates import Estimate
+from qteach.simulation.results.estimates import Estimate
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,11 +13,11 @@ from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
 from qteach.results import MEANINGS
 from qteach.simulation import tally
-from qteach.simulation.description import Description
-from qteach.simulation.estimates import UNKNOWN, Estimate, grouped, ratio, share
-from qteach.simulation.paths import SamplePath
+from qteach.simulation.model.description import Description
 from qteach.simulation.plan import BATCHES
-from qteach.simulation.running import Outcome
+from qteach.simulation.results.estimates import UNKNOWN, Estimate, grouped, ratio, share
+from qteach.simulation.results.paths import SamplePath
+from qteach.simulation.runner import Outcome
 from qteach.simulation.tally import Floats, Gauges, Tally
 
 

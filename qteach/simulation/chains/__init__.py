@@ -1,0 +1,1 @@
+"""Markov chains and point processes, which need no engine."""

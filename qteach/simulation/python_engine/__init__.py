@@ -1,0 +1,1 @@
+"""The general engine, in plain Python. It runs any description."""
