@@ -1,5 +1,5 @@
 from . import problems as problems
-from .course.assignment import Assignment as Assignment
+from .course.notebook.assignment import Assignment as Assignment
 from .distributions import Deterministic as Deterministic
 from .distributions import Distribution as Distribution
 from .distributions import Empirical as Empirical

@@ -13,7 +13,7 @@ import pytest
 from click.testing import CliRunner
 
 from qteach.cli import COMMANDS, main
-from qteach.course.pool import variant_of
+from qteach.course.notebook.pool import variant_of
 from tests.support.course import Notebook, feedback, marks, nbgrader, qteach
 
 ROOT = Path(__file__).parents[1]

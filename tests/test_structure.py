@@ -59,7 +59,9 @@ def test_solving_and_simulating_load_nothing_heavy():
 def test_readers_and_students_need_nothing_that_only_unix_has():
     modules = ["cli.reader", "cli.student", "cli.bank", "course.checking", "publishing.rendering"]
     code = "\n".join(["from qteach import *", *(f"import qteach.{name}" for name in modules)])
-    assert "qteach.course.assignment" in loaded_by(code, blocked=("fcntl", "pwd", "grp", "resource", "termios"))
+    assert "qteach.course.notebook.assignment" in loaded_by(
+        code, blocked=("fcntl", "pwd", "grp", "resource", "termios")
+    )
 
 
 def test_the_public_names_are_those_in_the_reference():

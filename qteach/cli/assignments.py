@@ -25,7 +25,7 @@ list_option = partial(click.option, multiple=True, callback=_last_list)
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
 def init(folder: Path) -> None:
     """Start an nbgrader course in DIR."""
-    from qteach.course.authoring import init_course
+    from qteach.course.authoring.creating import init_course
     from qteach.course.folder import CONFIG
 
     init_course(folder)
@@ -58,9 +58,9 @@ def new(
     if bool(chapters) == bool(problems) or (problems and count):
         raise UserError("Give either --chapters, with --count if you like, or --problems.")
     from qteach import bank
-    from qteach.course.authoring import choose, new_assignment
+    from qteach.course.authoring.creating import choose, new_assignment
     from qteach.course.folder import Course
-    from qteach.course.reading import setup_in
+    from qteach.course.notebook.reading import setup_in
 
     course = Course.find()
     own = course.root / "problems"
@@ -91,8 +91,8 @@ def rekey(name: str) -> None:
     Mend the problem's file first. Keys, tolerances, slips, hints and solutions are worked out again. The questions,
     and your edits to the notebooks, stay as they are.
     """
+    from qteach.course.authoring.rekeying import rekey_assignment
     from qteach.course.folder import Course
-    from qteach.course.rekeying import rekey_assignment
 
     course = Course.find()
     if changed := rekey_assignment(course, name, click.echo):

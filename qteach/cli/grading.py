@@ -22,8 +22,8 @@ def grade(
     Notebooks are read from submitted/STUDENT_ID/NAME/ and marks go into nbgrader's gradebook. It is safe to stop: the
     next run does only what is left.
     """
-    from qteach.course.batch import grade_class
     from qteach.course.folder import Course
+    from qteach.course.grade_class import grade_class
 
     jobs = jobs or min(8, os.cpu_count() or 1)
     summary = grade_class(

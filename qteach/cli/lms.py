@@ -96,7 +96,7 @@ def export(
 
     from qteach._support.locations import write
     from qteach.course.folder import Course
-    from qteach.course.gradebook import scores
+    from qteach.course.grading.gradebook import scores
     from qteach.course.lms.export import (
         UNFINISHED,
         canvas_csv,

@@ -63,6 +63,6 @@ def check(notebook: Path) -> None:
     It is run from the top, as the marker will run it, and is not changed. For a graded assignment this only tells you
     which answers were recorded.
     """
-    from qteach.course.checking import check_notebook
+    from qteach.course.grading.checking import check_notebook
 
     click.echo("\n".join(check_notebook(notebook)))

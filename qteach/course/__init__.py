@@ -17,6 +17,6 @@ __all__ = ["configure"]
 
 def configure(c: Any) -> None:
     """Make nbgrader generate, mark and give feedback as qteach does. A course's ``nbgrader_config.py`` calls this."""
-    from qteach.course.plugin import wire  # nbgrader takes seconds to import, and students never need it
+    from qteach.course.nbgrader_plugin import wire  # nbgrader takes seconds to import, and students never need it
 
     wire(c)

@@ -14,8 +14,8 @@ from sqlalchemy.exc import DatabaseError
 from traitlets import Bool, Float, Integer, TraitError
 from traitlets.config import Config, Configurable, PyFileConfigLoader
 
-from qteach.course.pool import decompress
-from qteach.course.sandbox import Sandbox, why_not_isolated
+from qteach.course.execution.sandbox import Sandbox, why_not_isolated
+from qteach.course.notebook.pool import decompress
 from qteach.errors import UserError
 from qteach.problems.parts import Data
 

@@ -4,9 +4,9 @@ import statistics
 from collections import Counter, defaultdict
 
 from qteach._support.tables import Table
-from qteach.course.gradebook import Score
+from qteach.course.grading.gradebook import Score
+from qteach.course.grading.master_copy import Paper
 from qteach.course.lms.ledger import Ledger
-from qteach.course.paper import Paper
 from qteach.problems.markup import to_plain
 from qteach.problems.parts import Data
 

@@ -18,8 +18,8 @@ from pathlib import Path
 
 import psutil
 
-from qteach.course.sandbox import why_not_isolated
-from qteach.course.shipped import ASSIGNMENTS
+from qteach.course.authoring.shipped import ASSIGNMENTS
+from qteach.course.execution.sandbox import why_not_isolated
 from qteach.simulation.compiled_engine import compiling
 from tests.support.course import Notebook, marks, qteach
 
@@ -27,9 +27,9 @@ STOCK_EXECUTOR = """
 from nbformat.v4 import new_code_cell, new_notebook
 from nbgrader.preprocessors import Execute
 
-from qteach.course.executor import Outcome
-from qteach.course.plugin import Mark
-from qteach.course.protocol import RECORD
+from qteach.course.execution.executor import Outcome
+from qteach.course.nbgrader_plugin import Mark
+from qteach.course.execution.protocol import RECORD
 
 
 def run_in_jupyter(steps, files):

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from qteach._support.locations import PACKAGE, shipped
-from qteach.course.executor import execute
+from qteach.course.execution.executor import execute
+from qteach.course.execution.sandbox import Sandbox, why_not_isolated
 from qteach.course.folder import Course
-from qteach.course.sandbox import Sandbox, why_not_isolated
 from tests.support.course import Notebook, marks, qteach
 
 
@@ -43,7 +43,7 @@ def test_an_isolated_kernel_reaches_nothing_that_an_open_one_does(course, bubble
 
 
 def test_a_course_inside_pythons_own_folders_is_still_hidden(bubblewrap):
-    secret = PACKAGE / "course" / "templates"
+    secret = PACKAGE / "course" / "authoring" / "templates"
     steps = ["import os", f"os.listdir({str(secret)!r})", f"os.access({str(PACKAGE)!r}, os.W_OK)"]
     _, listing, writable = execute(steps, Sandbox(isolated=True, hidden=(secret,)), {})
     assert (listing.result, writable.result) == ("[]", "False")

@@ -79,7 +79,7 @@ def test_a_regrade_that_fails_does_not_leave_the_old_mark(course, monkeypatch):
             assert (found.flagged, found.needs_manual_grade, found.score) == (True, True, 0)
 
     with monkeypatch.context() as broken:
-        broken.setattr("qteach.course.sandbox.BOOT", "import a_module_that_is_gone")
+        broken.setattr("qteach.course.execution.sandbox.BOOT", "import a_module_that_is_gone")
         assert "a_module_that_is_gone" in qteach(course, "grade", "hw", "--force", succeeds=False)
     assert_no_mark("failed")
     qteach(course, "grade", "hw")

@@ -11,9 +11,9 @@ from nbgrader.coursedir import CourseDirectory
 from nbgrader.exchange import default as exchange
 from nbgrader.utils import get_username
 
-from qteach.course.executor import Outcome
+from qteach.course.execution.executor import Outcome
 from qteach.course.folder import Course
-from qteach.course.ordinary import mark_test
+from qteach.course.grading.instructor_cells import mark_test
 from tests.support.course import Notebook, code, feedback, marks, nbgrader, qteach, report
 
 HIDDEN = """\

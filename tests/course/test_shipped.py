@@ -7,9 +7,9 @@ import pytest
 
 from qteach import bank
 from qteach._support.locations import shipped
-from qteach.course.layout import SETUP, SETUP_CALL
-from qteach.course.pool import decompress, from_text
-from qteach.course.shipped import ASSIGNMENTS, FOLDERS, regenerate
+from qteach.course.authoring.shipped import ASSIGNMENTS, FOLDERS, regenerate
+from qteach.course.notebook.cells import SETUP, SETUP_CALL
+from qteach.course.notebook.pool import decompress, from_text
 from tests.support.course import Notebook, marks, qteach, report
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from qteach.course.folder import Course
-from qteach.course.pool import variant_of
+from qteach.course.notebook.pool import variant_of
 from tests.support.course import Notebook, feedback, marks, qteach, report
 
 NUMBERS = {"Zoë7": [(8.69, 10.32), (7.7, 10.24), 4], "007": [(7.26, 10.28), (5.55, 10.65), 4]}

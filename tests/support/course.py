@@ -13,7 +13,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from qteach.cli import main
-from qteach.course.layout import grade_id
+from qteach.course.notebook.cells import grade_id
 
 PROBLEMS = "desk,switch,loss,last"
 FULL = {"desk": 3, "switch": 2, "loss": 3, "last": 1}  # the automatic marks; a written part adds 2

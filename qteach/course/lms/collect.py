@@ -9,15 +9,15 @@ from itertools import count
 from pathlib import Path
 
 from qteach.course.folder import Course
+from qteach.course.grading.master_copy import digest_of, load_paper
 from qteach.course.lms.download import open_download
 from qteach.course.lms.ledger import Ledger, Receipt
 from qteach.course.lms.matching import Evidence, Matcher, Participant, read_worksheet
 from qteach.course.lms.roster import Student, enrolled
 from qteach.course.lms.senders import Sender, Upload, group_by_sender
 from qteach.course.lms.unpacking import claims, unpack
-from qteach.course.paper import digest_of, load_paper
-from qteach.course.pool import plain_id
-from qteach.course.reading import files_in
+from qteach.course.notebook.pool import plain_id
+from qteach.course.notebook.reading import files_in
 from qteach.errors import UserError
 
 NOBODY = "-"  # as the id in a match: these files are no student's

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from qteach.course.reading import LARGEST_MB
+from qteach.course.notebook.reading import LARGEST_MB
 from qteach.errors import UserError
 
 MOST_MB = 4000

@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from qteach._support.locations import write
-from qteach.course.gradebook import Score
+from qteach.course.grading.gradebook import Score
 from qteach.course.lms.matching import letters
 
 Row = Sequence[str | float | None]

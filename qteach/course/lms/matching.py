@@ -10,7 +10,7 @@ from pathlib import Path
 from qteach._support.csv_files import read_sheet
 from qteach.course.lms.roster import EMAILS, IDS, NAMES, Student, find_column, find_columns, unwrapped
 from qteach.course.lms.senders import Sender
-from qteach.course.pool import plain_id
+from qteach.course.notebook.pool import plain_id
 from qteach.errors import UserError
 
 PARTICIPANTS = ["identifier", "identifiant", "identificador", "id"]

@@ -8,7 +8,7 @@ from pathlib import Path
 from nbgrader.api import Gradebook
 
 from qteach._support.csv_files import Cell, Sheet, bare, plain, read_sheet
-from qteach.course.pool import plain_id
+from qteach.course.notebook.pool import plain_id
 from qteach.errors import UserError
 
 # Plain headings, the most trusted first. Canvas's login comes before its SIS id because every student knows it.

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from qteach.course.lms.download import Entry
-from qteach.course.pool import plain_id
+from qteach.course.notebook.pool import plain_id
 
 # The name is not just \w, which leaves out the vowel signs of Hindi or Thai, and accents as macOS stores them.
 CANVAS = re.compile(

@@ -5,11 +5,11 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from qteach.course.grading.marking import typed_id
+from qteach.course.grading.submission import RECEIPTS
 from qteach.course.lms.download import open_download, safe_name
 from qteach.course.lms.senders import Upload, latest
-from qteach.course.marking import typed_id
-from qteach.course.reading import LARGEST_MB, files_in, read_cells, setup_of
-from qteach.course.submission import RECEIPTS
+from qteach.course.notebook.reading import LARGEST_MB, files_in, read_cells, setup_of
 from qteach.errors import UserError
 
 DEEPEST = 5  # folders within folders; a path of any length could not be written

@@ -5,7 +5,7 @@ from functools import partial
 from html import escape
 from pathlib import Path
 
-from qteach.course.layout import marks_in_words
+from qteach.course.notebook.cells import marks_in_words
 from qteach.course.quiz.questions import Contents, grid, margin, question_html
 from qteach.errors import UserError
 from qteach.problems.compiling import key_of

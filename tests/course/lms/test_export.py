@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from qteach.course.gradebook import Score
+from qteach.course.grading.gradebook import Score
 from qteach.course.lms.export import canvas_csv, moodle_csv
 from tests.support.course import FULL, Notebook, marks, qteach
 

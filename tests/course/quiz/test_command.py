@@ -1,6 +1,6 @@
 import zipfile
 
-from qteach.course.pool import decompress
+from qteach.course.notebook.pool import decompress
 from tests.support.course import qteach
 
 

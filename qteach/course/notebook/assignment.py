@@ -6,8 +6,8 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from qteach.course.answers import automatic, judge, questions, record
-from qteach.course.pool import from_text, plain_id, variant_of
+from qteach.course.notebook.answers import automatic, judge, questions, record
+from qteach.course.notebook.pool import from_text, plain_id, variant_of
 from qteach.errors import UserError
 from qteach.problems.marking import Verdict
 from qteach.problems.parts import Data

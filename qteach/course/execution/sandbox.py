@@ -30,7 +30,7 @@ if sys.platform != "win32":
             resource.setrlimit(getattr(resource, name), (most, most))
         except (ValueError, OSError):
             pass
-from qteach.course.kernel import main
+from qteach.course.execution.worker import main
 main()
 """
 

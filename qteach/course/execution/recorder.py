@@ -7,9 +7,9 @@ from typing import Any
 
 from IPython.display import display
 
-from qteach.course.answers import record
-from qteach.course.assignment import unpacked
-from qteach.course.protocol import RECORD
+from qteach.course.execution.protocol import RECORD
+from qteach.course.notebook.answers import record
+from qteach.course.notebook.assignment import unpacked
 
 
 class Recorder:

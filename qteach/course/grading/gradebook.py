@@ -12,9 +12,9 @@ from nbgrader.utils import parse_utc
 
 from qteach._support.locations import write
 from qteach.course.folder import QUIET, Course
-from qteach.course.layout import notebook_bytes
-from qteach.course.paper import Paper, load_paper
-from qteach.course.submission import FORMAT, RECEIPTS, Graded, fingerprint, submitted_files
+from qteach.course.grading.master_copy import Paper, load_paper
+from qteach.course.grading.submission import FORMAT, RECEIPTS, Graded, fingerprint, submitted_files
+from qteach.course.notebook.cells import notebook_bytes
 from qteach.errors import UserError
 from qteach.problems.parts import Data
 

@@ -9,8 +9,8 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from qteach.course.layout import SETUP, SETUP_CALL, grade_id, problem_of
-from qteach.course.reading import Cell
+from qteach.course.notebook.cells import SETUP, SETUP_CALL, grade_id, problem_of
+from qteach.course.notebook.reading import Cell
 from qteach.problems.parts import Data
 
 TOP = ""  # the place of the cells above the first nbgrader cell

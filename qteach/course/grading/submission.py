@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from qteach.course.executor import Outcome
-from qteach.course.layout import SETUP_CALL, grade_id, problem_of
-from qteach.course.marking import Marked, mark_notebook, typed_id
-from qteach.course.ordinary import mark_test
-from qteach.course.paper import Paper, digest_of
-from qteach.course.pool import plain_id
-from qteach.course.reading import files_in, read_cells, setup_of
-from qteach.course.restoring import Restored, restore
+from qteach.course.execution.executor import Outcome
+from qteach.course.grading.instructor_cells import mark_test
+from qteach.course.grading.marking import Marked, mark_notebook, typed_id
+from qteach.course.grading.master_copy import Paper, digest_of
+from qteach.course.grading.restoring import Restored, restore
+from qteach.course.notebook.cells import SETUP_CALL, grade_id, problem_of
+from qteach.course.notebook.pool import plain_id
+from qteach.course.notebook.reading import files_in, read_cells, setup_of
 from qteach.errors import UserError
 from qteach.problems.parts import Data
 

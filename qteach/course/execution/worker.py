@@ -18,7 +18,7 @@ from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
-from qteach.course.protocol import MOST_IMAGES, MOST_TEXT, RECORD
+from qteach.course.execution.protocol import MOST_IMAGES, MOST_TEXT, RECORD
 
 INSTALLER = r"\b(pip3?|conda|mamba|apt(-get)?)\b.*\binstall\b"
 

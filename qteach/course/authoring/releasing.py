@@ -9,7 +9,7 @@ from nbgrader.coursedir import CourseDirectory
 from nbgrader.preprocessors import ClearSolutions
 
 from qteach.course.folder import QUIET, Course
-from qteach.course.layout import SECRET
+from qteach.course.notebook.cells import SECRET
 from qteach.errors import UserError
 
 

@@ -20,8 +20,8 @@ from typing import Any
 
 import psutil
 
-from qteach.course.protocol import MOST_REPLY, MOST_TEXT
-from qteach.course.sandbox import Sandbox
+from qteach.course.execution.protocol import MOST_REPLY, MOST_TEXT
+from qteach.course.execution.sandbox import Sandbox
 from qteach.errors import UserError
 
 PULSE = 0.2  # seconds between looks at a running cell

@@ -10,11 +10,12 @@ from nbgrader.api import Gradebook
 
 from qteach._support.locations import write
 from qteach._support.progress import progress_bar
-from qteach.course.caches import cached_files
-from qteach.course.executor import Outcome, execute
-from qteach.course.feedback import feedback_page, shows_solutions
+from qteach.course.execution.caches import cached_files
+from qteach.course.execution.executor import Outcome, execute
+from qteach.course.execution.sandbox import Sandbox, why_not_isolated
 from qteach.course.folder import Course
-from qteach.course.gradebook import (
+from qteach.course.grading.feedback import feedback_page, shows_solutions
+from qteach.course.grading.gradebook import (
     clear_flag,
     copy_receipts,
     current_report,
@@ -24,10 +25,9 @@ from qteach.course.gradebook import (
     score_of,
     students,
 )
-from qteach.course.paper import Paper, load_paper
-from qteach.course.pool import plain_id
-from qteach.course.sandbox import Sandbox, why_not_isolated
-from qteach.course.submission import Execute, Graded, grade_submission, submitted_files
+from qteach.course.grading.master_copy import Paper, load_paper
+from qteach.course.grading.submission import Execute, Graded, grade_submission, submitted_files
+from qteach.course.notebook.pool import plain_id
 from qteach.course.summary import Summary
 from qteach.errors import UserError
 

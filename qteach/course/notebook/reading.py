@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qteach.course.layout import SETUP_CALL
+from qteach.course.notebook.cells import SETUP_CALL
 from qteach.errors import UserError
 
 LARGEST_MB = 200

@@ -9,11 +9,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from qteach.course.answers import automatic, judge, questions
-from qteach.course.executor import Outcome
-from qteach.course.layout import SETUP_CALL, grade_id, problem_of
-from qteach.course.pool import plain_id, variant_of
-from qteach.course.restoring import Restored
+from qteach.course.execution.executor import Outcome
+from qteach.course.grading.restoring import Restored
+from qteach.course.notebook.answers import automatic, judge, questions
+from qteach.course.notebook.cells import SETUP_CALL, grade_id, problem_of
+from qteach.course.notebook.pool import plain_id, variant_of
 from qteach.problems.marking import Verdict
 from qteach.problems.parts import Data
 
@@ -63,7 +63,7 @@ def typed_id(cells: list[Data]) -> str:
 def _plan(problems: Data, numbers: Data, restored: Restored) -> tuple[list[str], dict[int, int], dict[str, Work]]:
     """The code to run; the step of each cell that is run; and each problem's steps."""
     steps = [
-        "from qteach.course.recorder import Recorder as _Recorder\n"
+        "from qteach.course.execution.recorder import Recorder as _Recorder\n"
         f"homework = _Recorder({json.dumps(numbers)!r}, globals())"
     ]
     places: dict[int, int] = {}

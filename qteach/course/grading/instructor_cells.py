@@ -3,7 +3,7 @@
 import math
 import re
 
-from qteach.course.executor import Outcome
+from qteach.course.execution.executor import Outcome
 
 
 def mark_test(outcome: Outcome, points: float) -> tuple[float, str]:

@@ -11,10 +11,10 @@ from nbgrader.api import MissingEntry
 
 from qteach import bank
 from qteach._support.locations import write
+from qteach.course.authoring.releasing import release
 from qteach.course.folder import CONFIG, Course, check_name
-from qteach.course.layout import notebook_bytes, solution_notebook
-from qteach.course.pool import FORMAT, compress, decompress
-from qteach.course.releasing import release
+from qteach.course.notebook.cells import notebook_bytes, solution_notebook
+from qteach.course.notebook.pool import FORMAT, compress, decompress
 from qteach.errors import UserError
 from qteach.problems import Problem
 from qteach.problems.compiling import compile_problem

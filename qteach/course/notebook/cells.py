@@ -9,8 +9,8 @@ import json
 import re
 import textwrap
 
-from qteach.course.answers import automatic
-from qteach.course.pool import for_students, to_text, variant_of
+from qteach.course.notebook.answers import automatic
+from qteach.course.notebook.pool import for_students, to_text, variant_of
 from qteach.problems.marking import tolerance_note
 from qteach.problems.parts import Data
 from qteach.problems.sheets import examples, labels

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from qteach import bank
 from qteach._support.locations import write
-from qteach.course.authoring import notebook_digest
+from qteach.course.authoring.creating import notebook_digest
 from qteach.course.folder import Course
-from qteach.course.layout import SETUP_CALL, notebook_bytes, solution_notebook
-from qteach.course.pool import compress, for_students, to_text
+from qteach.course.notebook.cells import SETUP_CALL, notebook_bytes, solution_notebook
+from qteach.course.notebook.pool import compress, for_students, to_text
 from qteach.errors import UserError
 from qteach.problems.compiling import rekeyed
 from qteach.problems.parts import Data

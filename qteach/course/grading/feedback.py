@@ -10,10 +10,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 from nbgrader.api import Gradebook
 
-from qteach.course.gradebook import find_entry, score_of
-from qteach.course.layout import WRITTEN_BLANK, grade_id, problem_of
-from qteach.course.paper import Paper
-from qteach.course.submission import DEFUSED
+from qteach.course.grading.gradebook import find_entry, score_of
+from qteach.course.grading.master_copy import Paper
+from qteach.course.grading.submission import DEFUSED
+from qteach.course.notebook.cells import WRITTEN_BLANK, grade_id, problem_of
 from qteach.errors import UserError
 from qteach.problems.markup import to_html
 from qteach.problems.parts import Data
@@ -124,7 +124,7 @@ def _number(value: Any) -> str:
 
 @cache
 def _template() -> Template:
-    loader = FileSystemLoader(Path(__file__).parent / "templates")
+    loader = FileSystemLoader(Path(__file__).parent)
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters.update(markdown=_markdown, number=_number)
     return environment.get_template("feedback.html")

@@ -12,15 +12,15 @@ from nbformat.v4 import new_notebook
 from nbgrader import preprocessors
 from nbgrader.converters import GenerateAssignment
 
-from qteach.course.batch import executor, isolation_notice
-from qteach.course.feedback import feedback_page
+from qteach.course.authoring.releasing import LeaveBlanks
+from qteach.course.execution.sandbox import why_not_isolated
 from qteach.course.folder import Course
-from qteach.course.gradebook import current_report, save
-from qteach.course.layout import SETUP
-from qteach.course.paper import load_paper
-from qteach.course.releasing import LeaveBlanks
-from qteach.course.sandbox import why_not_isolated
-from qteach.course.submission import Execute, grade_submission
+from qteach.course.grade_class import executor, isolation_notice
+from qteach.course.grading.feedback import feedback_page
+from qteach.course.grading.gradebook import current_report, save
+from qteach.course.grading.master_copy import load_paper
+from qteach.course.grading.submission import Execute, grade_submission
+from qteach.course.notebook.cells import SETUP
 from qteach.errors import UserError
 
 
@@ -29,7 +29,7 @@ def wire(c: Any) -> None:
     c.CourseDirectory.release_directory = "exercises"
     usual = GenerateAssignment.preprocessors.default()
     c.GenerateAssignment.preprocessors = [LeaveBlanks if p is preprocessors.ClearSolutions else p for p in usual]
-    c.Autograde.pre_convert_hook = "qteach.course.plugin.expect_any_name"
+    c.Autograde.pre_convert_hook = "qteach.course.nbgrader_plugin.expect_any_name"
     c.Autograde.exporter_class = Reader
     c.Autograde.autograde_preprocessors = [Mark, preprocessors.AssignLatePenalties, preprocessors.CheckCellMetadata]
     c.GenerateFeedback.exporter_class = Feedback

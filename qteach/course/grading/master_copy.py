@@ -8,11 +8,11 @@ from typing import Any
 
 from nbgrader.api import Gradebook, MissingEntry
 
+from qteach.course.authoring.releasing import release
 from qteach.course.folder import Course
-from qteach.course.layout import SETUP, SETUP_CALL, grade_id
-from qteach.course.pool import for_students, from_text
-from qteach.course.reading import files_in
-from qteach.course.releasing import release
+from qteach.course.notebook.cells import SETUP, SETUP_CALL, grade_id
+from qteach.course.notebook.pool import for_students, from_text
+from qteach.course.notebook.reading import files_in
 from qteach.errors import UserError
 from qteach.problems.parts import Data
 

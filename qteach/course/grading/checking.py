@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from qteach.course.executor import execute
-from qteach.course.layout import problem_cells, setup_cell
-from qteach.course.marking import mark_notebook, typed_id
-from qteach.course.pool import from_text
-from qteach.course.reading import read_cells, setup_of
-from qteach.course.restoring import restore
-from qteach.course.sandbox import Sandbox
+from qteach.course.execution.executor import execute
+from qteach.course.execution.sandbox import Sandbox
+from qteach.course.grading.marking import mark_notebook, typed_id
+from qteach.course.grading.restoring import restore
+from qteach.course.notebook.cells import problem_cells, setup_cell
+from qteach.course.notebook.pool import from_text
+from qteach.course.notebook.reading import read_cells, setup_of
 from qteach.errors import UserError
 from qteach.problems.markup import to_plain
 

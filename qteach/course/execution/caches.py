@@ -16,8 +16,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from qteach._support import locations
-from qteach.course.executor import Kernel, Lost
-from qteach.course.sandbox import Sandbox
+from qteach.course.execution.executor import Kernel, Lost
+from qteach.course.execution.sandbox import Sandbox
 
 # Package -> the signs that a notebook will use it, and code that fills its cache.
 WARM_UPS = {

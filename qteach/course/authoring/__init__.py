@@ -1,0 +1,1 @@
+"""Making a course and its assignments, and correcting them."""
