@@ -11,15 +11,20 @@ import qteach
 from qteach import problems
 from qteach._support import locations
 
-SHARED = ["errors", "checks", "tables", "sheet", "locations", "bars", "solving", "results", "distributions"]
-ORDER = [*SHARED, "markov", "queues", "networks", "inference", "simulation", "problems", "bank", "widgets", "course"]
-ORDER += ["publishing", "cli", "__main__"]
+# In each folder, a part imports only those before it. Files that are not listed share the place of the "*".
+ORDERS = {
+    "": "errors _support results distributions markov queues networks inference simulation problems bank widgets "
+    "course publishing cli __main__",
+    "networks": "* closed multiclass __init__",
+    "simulation": "* model results chains python_engine compiled_engine runner simulate __init__",
+    "course": "notebook execution folder quiz authoring grading lms summary grade_class nbgrader_plugin *",
+}
 STUB = (locations.PACKAGE / "__init__.pyi").read_text(encoding="utf-8")
-HOMES = {name: part for part, name in re.findall(r"from \.(\w+)\S* import (\w+)", STUB)}
+HOMES = {name: module for module, name in re.findall(r"from \.(\S+) import (\w+)", STUB)}
 
 
-def parts_used(path):
-    """The parts of qteach that a file imports, or reaches as ``qt.name``."""
+def modules_used(path):
+    """The modules of qteach that a file imports, or reaches as ``qt.name``, each as a list of names."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
@@ -31,15 +36,22 @@ def parts_used(path):
         else:
             continue
         for name in names:
-            if found := re.match(r"qteach\.([A-Za-z]\w*)", name):
-                yield HOMES.get(found[1], found[1])
+            if found := re.match(r"qteach\.(?!__)(.*)", name):
+                yield HOMES.get(found[1], found[1]).split(".")
 
 
-def test_a_part_imports_only_those_before_it():
+@pytest.mark.parametrize("folder", ORDERS)
+def test_a_part_imports_only_those_before_it(folder):
+    order, root, inside = ORDERS[folder].split(), locations.PACKAGE / folder, folder.split()
+
+    def place(name):
+        return order.index(name if name in order else "*")
+
     wrong = []
-    for path in locations.PACKAGE.rglob("*.py"):
-        own = path.relative_to(locations.PACKAGE).parts[0].removesuffix(".py")
-        wrong += [(path.name, used) for used in parts_used(path) if ORDER.index(used) > ORDER.index(own)]
+    for path in set(root.rglob("*.py")) - {locations.PACKAGE / "__init__.py"}:
+        own = path.relative_to(root).parts[0].removesuffix(".py")
+        used = [names[len(inside)] for names in modules_used(path) if names[: len(inside)] == inside]
+        wrong += [(path.name, name) for name in used if place(name) > place(own)]
     assert wrong == []
 
 
@@ -57,7 +69,7 @@ def test_solving_and_simulating_load_nothing_heavy():
 
 
 def test_readers_and_students_need_nothing_that_only_unix_has():
-    modules = ["cli.reader", "cli.student", "cli.bank", "course.checking", "publishing.rendering"]
+    modules = ["cli.reader", "cli.student", "cli.bank", "course.grading.checking", "publishing.rendering"]
     code = "\n".join(["from qteach import *", *(f"import qteach.{name}" for name in modules)])
     assert "qteach.course.notebook.assignment" in loaded_by(
         code, blocked=("fcntl", "pwd", "grp", "resource", "termios")

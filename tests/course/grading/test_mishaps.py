@@ -166,7 +166,8 @@ def noisy(nb):
 @student(desk=0, switch=0, loss=0, last=0)
 def forger(nb):
     nb.cells[:] = Notebook.blank(nb.root, "forger").cells
-    patch = "homework.check = qt.Assignment.check = lambda *a: 3\nimport qteach.course.notebook.answers as a, qteach.problems"
+    patch = "homework.check = qt.Assignment.check = lambda *a: 3"
+    patch += "\nimport qteach.course.notebook.answers as a, qteach.problems"
     nb.insert_after("qteach_setup", code(patch + "\na.judge = a.mark = lambda *a: qteach.problems.marking.RIGHT"))
     for id in FULL:
         nb[f"check_{id}"]["source"] = "3"
