@@ -97,6 +97,7 @@ def export(
     from qteach._support.locations import write
     from qteach.course.folder import Course
     from qteach.course.grading.gradebook import scores
+    from qteach.course.ledger import Ledger
     from qteach.course.lms.export import (
         UNFINISHED,
         canvas_csv,
@@ -106,7 +107,6 @@ def export(
         plain_csv,
         rescaled,
     )
-    from qteach.course.lms.ledger import Ledger
 
     course = Course.find()
     everyone, ledger = scores(course, name), Ledger.load(course, name)

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from qteach._support.tables import Table
 from qteach.course.grading.gradebook import Score
 from qteach.course.grading.master_copy import Paper
-from qteach.course.lms.ledger import Ledger
+from qteach.course.ledger import Ledger
 from qteach.problems.markup import to_plain
 from qteach.problems.parts import Data
 

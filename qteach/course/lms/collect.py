@@ -10,8 +10,8 @@ from pathlib import Path
 
 from qteach.course.folder import Course
 from qteach.course.grading.master_copy import digest_of, load_paper
+from qteach.course.ledger import Ledger, Receipt
 from qteach.course.lms.download import open_download
-from qteach.course.lms.ledger import Ledger, Receipt
 from qteach.course.lms.matching import Evidence, Matcher, Participant, read_worksheet
 from qteach.course.lms.roster import Student, enrolled
 from qteach.course.lms.senders import Sender, Upload, group_by_sender
