@@ -8,26 +8,34 @@ from qteach._support.locations import write
 from qteach.course.folder import Course
 from qteach.errors import UserError
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass
 class Receipt:
-    """Where a student's work came from. ``digests`` has one for each version collected, the present one last."""
+    """Where a student's work came from. ``digests`` has one for each version collected, the present one last.
+
+    ``doubt`` is a sentence on why a person should look before the mark stands. The student sees it too.
+    """
 
     sender: str
     digests: list[str]
     upload: int = 0
     late: bool = False
+    doubt: str = ""
 
 
 @dataclass
 class Ledger:
-    """``receipts`` is by student. ``told`` holds the instructor's matches, and ``waiting`` the unmatched senders."""
+    """``receipts`` is by student. ``told`` holds the instructor's matches, and ``waiting`` the unmatched senders.
+
+    ``awaited`` holds the students for whom Moodle's worksheet shows work, though no file of theirs has come.
+    """
 
     receipts: dict[str, Receipt] = field(default_factory=dict)
     told: dict[str, str] = field(default_factory=dict)
     waiting: dict[str, str] = field(default_factory=dict)
+    awaited: list[str] = field(default_factory=list)
 
     @classmethod
     def load(cls, course: Course, name: str) -> "Ledger":
@@ -38,9 +46,8 @@ class Ledger:
             data = json.loads(path.read_bytes())
             if data["format"] > FORMAT:
                 raise UserError(f"{path} was written by a later version of qteach. Upgrade qteach to open it.")
-            return cls(
-                {id: Receipt(**fields) for id, fields in data["receipts"].items()}, data["told"], data["waiting"]
-            )
+            receipts = {id: Receipt(**fields) for id, fields in data["receipts"].items()}
+            return cls(receipts, data["told"], data["waiting"], data.get("awaited", []))
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise UserError(f"{path} is damaged. Delete it and collect again: no student's work is in it.") from error
 
