@@ -17,7 +17,7 @@ FIRST_FORMAT = {
 def stored(root, record):
     (root / "collected").mkdir()
     (root / "collected/hw.json").write_text(json.dumps(record))
-    return Course(root)
+    return Course.find(root)
 
 
 def test_a_record_in_the_first_format_opens_whole(course):
