@@ -7,7 +7,7 @@ Nothing here uses a solver's formula, so each checks the other.
 """
 
 from qteach.simulation.chains.walks import ChainRun, ProcessRun
-from qteach.simulation.python_engine.dispatch import Dispatch
+from qteach.simulation.model.dispatch import Dispatch
 from qteach.simulation.results.diagnostics import SimulationWarning
 from qteach.simulation.results.estimates import Estimate
 from qteach.simulation.results.paths import SamplePath

@@ -16,7 +16,7 @@ from qteach.results import MEANINGS
 from qteach.simulation import events
 from qteach.simulation.compiled_engine import compiling
 from qteach.simulation.python_engine.engine import Engine
-from qteach.simulation.results.trace import trace
+from qteach.simulation.trace import trace
 from tests.support.solvable import CYCLE, ERLANG, EXP, FEEDBACK, FIXED, HALF, MODELS, SPREAD, UNIFORM
 
 pytestmark = pytest.mark.filterwarnings("ignore::qteach.simulation.SimulationWarning")

@@ -33,7 +33,7 @@ from qteach.queues import (
     UnreliableMG1,
 )
 from qteach.simulation.model.description import ClassSpec, Description, SourceSpec, StationSpec
-from qteach.simulation.python_engine.dispatch import Dispatch
+from qteach.simulation.model.dispatch import Dispatch
 from qteach.simulation.tally import Floats
 
 Arrivals = float | Distribution

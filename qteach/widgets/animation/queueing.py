@@ -10,7 +10,7 @@ import numpy as np
 from qteach.errors import ModelError
 from qteach.simulation import events
 from qteach.simulation.model.translation import describe
-from qteach.simulation.results.trace import Trace, trace
+from qteach.simulation.trace import Trace, trace
 from qteach.widgets import palette
 from qteach.widgets.animation import stays
 from qteach.widgets.animation.floor import floor_of

@@ -12,7 +12,7 @@ import numpy as np
 
 from qteach.simulation import events
 from qteach.simulation.model.description import Description
-from qteach.simulation.results.trace import Trace
+from qteach.simulation.trace import Trace
 from qteach.widgets.animation.paths import Data, Path, Timing, short
 
 WAITING, SERVING, BLOCKED, PREEMPTED, LOST = range(5)
