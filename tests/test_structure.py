@@ -16,7 +16,7 @@ ORDERS = {
     "": "errors _support results distributions markov queues networks inference simulation problems bank widgets "
     "course publishing cli __main__",
     "networks": "* closed multiclass __init__",
-    "simulation": "* model results chains python_engine compiled_engine runner simulate __init__",
+    "simulation": "model * results chains python_engine compiled_engine runner trace simulate __init__",
     "course": "notebook execution folder ledger quiz authoring grading lms summary grade_class nbgrader_plugin *",
 }
 STUB = (locations.PACKAGE / "__init__.pyi").read_text(encoding="utf-8")

@@ -1,9 +1,18 @@
 """Simulation of every model.
 
-``translation`` turns a model into a ``description``. The general ``engine`` runs any description, and the compiled
-``kernel`` runs the commonest ones along the same path. Both hand ``running`` their tallies, from which ``measures``
-makes estimates, and on request their log of ``events``, from which come ``records``, ``paths`` and animations.
-Nothing here uses a solver's formula, so each checks the other.
+Start reading at ``simulate``. Each of these parts imports only those above it:
+
+``model``            translates it into one description, which is all that an engine reads
+``results``          turns what an engine measured into estimates, records and sample paths
+``chains``           simulates Markov chains and point processes, which need no engine
+``python_engine``    runs any description
+``compiled_engine``  runs first-come-first-served networks along the same path, with numba
+``runner``           drives either engine through the warm-up and the batches
+``trace``            runs a short stretch in full detail, for an animation
+``simulate``         checks the arguments and chooses the engine
+
+The engines and the results share the ``plan`` of a run, its random ``streams``, its ``tally`` of sums and its log of
+``events``. Nothing here uses a solver's formula, so each checks the other.
 """
 
 from qteach.simulation.chains.walks import ChainRun, ProcessRun

@@ -20,6 +20,10 @@ BACK = 10  # the server returns, or is repaired and carries on
 NAMES = ("arrive", "join", "start", "preempt", "blocked", "finish", "lost", "leave", "away", "broken", "back")
 NOBODY = -1
 
+# At one instant services end first, the oldest customer's before the others, and arrivals come last. So a line of
+# deterministic stations at load 1 loses nobody, even with no waiting room.
+ARRIVALS_LAST = 2**52
+
 # Rows are in time order, and in causal order within an instant. Customers are numbered from 0 as they appear.
 EVENT = np.dtype(
     [

@@ -23,8 +23,8 @@ class Progress:
             return
         done = (replication + self.plan.reached(count, now)) / self.plan.replications
         if self.bar is None:
-            layout = "Simulating {percentage:3.0f}% |{bar}| {remaining} to go"
-            self.bar = progress_bar(total=1.0, initial=done, bar_format=layout, leave=False)
+            text = "Simulating {percentage:3.0f}% |{bar}| {remaining} to go"
+            self.bar = progress_bar(total=1.0, initial=done, bar_format=text, leave=False)
         self.bar.update(done - self.bar.n)
 
     def close(self) -> None:

@@ -1,75 +1,30 @@
 """Driving an engine through a plan, and keeping what it measures."""
 
 import math
-from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from qteach.errors import ModelError, UnstableError
+from qteach.simulation.compiled_engine.engine import CompiledEngine
 from qteach.simulation.events import Log
-from qteach.simulation.model.description import Description
 from qteach.simulation.plan import Plan
 from qteach.simulation.progress import Progress
-from qteach.simulation.results.records import Moves
-from qteach.simulation.tally import (
-    BUSY,
-    ENDED,
-    OFFERED,
-    QUEUED,
-    REFUSED,
-    SERVED,
-    Floats,
-    Gauges,
-    Histogram,
-    Tally,
-)
+from qteach.simulation.python_engine.engine import Engine
+from qteach.simulation.results.measures import Outcome
+from qteach.simulation.results.records import moves_in
+from qteach.simulation.tally import BUSY, ENDED, OFFERED, QUEUED, REFUSED, SERVED, Gauges, Tally
 
 MOST_PRESENT = 3_000_000  # about a gigabyte in the general engine
-
-
-class AnyEngine(Protocol):
-    """What the general engine and the compiled one have in common. ``engine.Engine`` documents each part."""
-
-    STRIDE: int
-    description: Description
-    replication: int
-    now: float
-    count: int
-
-    def advance(self, count: float, until: float, events: int) -> None: ...
-    def at_rest(self) -> bool: ...
-    def deadlocked(self) -> list[int]: ...
-    def take_sums(self) -> Floats: ...
-    def unfinished(self) -> Floats: ...
-    def take_histograms(self, start: float) -> list[Histogram]: ...
-    def take_log(self) -> Log: ...
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """One replication: its slices after the warm-up, and its totals and log from time 0."""
-
-    slices: list[Tally]
-    start: float
-    end: float
-    count: int  # after the warm-up
-    departed: int
-    lost: int
-    present: int
-    arrived: int
-    log: Log | None
-    moves: Moves | None
 
 
 class Runner:
     """Advances in strides, so that memory stays flat and an interrupt is noticed at once."""
 
-    def __init__(self, engine: AnyEngine, progress: Progress, *, records: bool, paths: bool) -> None:
+    def __init__(self, engine: Engine | CompiledEngine, progress: Progress, *, records: bool, paths: bool) -> None:
         self.engine, self.progress = engine, progress
         self.gauges = [*Gauges(engine.description).classes, 0]
         self.logs: list[Log] | None = [] if records else None
-        self.moves: list[Moves] | None = [] if paths or records else None
+        self.moves: list[Log] | None = [] if paths or records else None
         self.before = np.zeros((len(engine.description.classes), 3))
         self.time, self.count = 0.0, 0
 
@@ -88,7 +43,7 @@ class Runner:
             present=int(self.before[:, 0].sum()),
             arrived=int(totals[OFFERED] + placing.sums[-1, OFFERED]),
             log=None if self.logs is None else np.concatenate(self.logs),
-            moves=None if self.moves is None else Moves.joined(self.moves),
+            moves=None if self.moves is None else np.concatenate(self.moves),
         )
 
     def stretch(self, count: float, until: float) -> Tally:
@@ -120,7 +75,7 @@ class Runner:
         self.before, self.time, self.count = after, engine.now, engine.count
         if self.moves is not None:
             log = engine.take_log()
-            self.moves.append(Moves.of(log))
+            self.moves.append(moves_in(log))
             if self.logs is not None:
                 self.logs.append(log)
         return tally

@@ -10,8 +10,7 @@ import numpy as np
 from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.markov import CTMC, DTMC, PoissonProcess, RenewalProcess
-from qteach.simulation.chains.jumps import event_times, start_of, stays
-from qteach.simulation.chains.walks import ChainRun, ProcessRun, walk
+from qteach.simulation.chains.walks import ChainRun, ProcessRun, simulate_walks
 from qteach.simulation.compiled_engine import compiling
 from qteach.simulation.compiled_engine.engine import CompiledEngine, suits
 from qteach.simulation.model.description import Description
@@ -23,7 +22,7 @@ from qteach.simulation.results.diagnostics import SimulationWarning
 from qteach.simulation.results.measures import Data, scopes
 from qteach.simulation.results.run import Run
 from qteach.simulation.runner import Runner
-from qteach.simulation.streams import Streams, checked_seed
+from qteach.simulation.streams import Streams
 
 PILOT = 500
 # The number of events that repays getting the kernel ready, if it is loaded, in the cache, or still to be compiled.
@@ -73,7 +72,7 @@ def simulate(
     >>> round(run.W.value), run.W.low < run.W.value < run.W.high, round(run.pmf(0).value, 1)
     (1, True, 0.5)
     """
-    seed = checked_seed(seed)
+    seed = int(np.random.default_rng().integers(2**53)) if seed is None else arguments.whole("seed", seed)
     arguments.one_of("engine", engine, ("auto", "python", "compiled"))
     for name, value in (("records", records), ("paths", paths)):
         if not isinstance(value, bool | np.bool_):
@@ -82,10 +81,9 @@ def simulate(
     if isinstance(model, DTMC | CTMC | PoissonProcess | RenewalProcess):
         if engine == "compiled":
             raise ModelError("Chains and point processes have no compiled engine. Leave engine out.")
-        is_chain = isinstance(model, DTMC | CTMC)
-        warmup = 0 if warmup is None and not is_chain else warmup
+        warmup = 0 if warmup is None and not isinstance(model, DTMC | CTMC) else warmup
         plan = Plan.checked({"steps": steps, "customers": customers, "until": until}, warmup, replications)
-        run = (_chain if is_chain else _process)(model, plan, seed, initial, keep=records or paths)
+        run = simulate_walks(model, plan, seed, initial, keep=records or paths)
     else:
         description = describe(model, initial)
         if steps is not None:
@@ -100,27 +98,8 @@ def simulate(
             outcomes = [Runner(each, progress, records=records, paths=paths).run(plan) for each in engines]
         run = Run(Data(description, outcomes), scopes(description)[0], model, seed, plan)
     if run._doubt:
-        warnings.warn(run._doubt, SimulationWarning, stacklevel=2)
+        warnings.warn(run._doubt.value, SimulationWarning, stacklevel=2)
     return run
-
-
-def _chain(chain: Any, plan: Plan, seed: int, initial: Any, *, keep: bool) -> ChainRun:
-    start, size = start_of(chain, initial), len(chain.states)
-    with closing(Progress(plan)) as progress:
-        paths = (stays(chain, Streams(seed, r), start) for r in range(plan.replications))
-        return ChainRun(chain, seed, plan, [walk(each, size, plan, progress, r, keep) for r, each in enumerate(paths)])
-
-
-def _process(process: Any, plan: Plan, seed: int, initial: Any, *, keep: bool) -> ProcessRun:
-    if initial is not None:
-        raise ModelError("A point process has no initial state: its count starts at 0. Leave initial out.")
-    walks = []
-    with closing(Progress(plan)) as progress:
-        for r in range(plan.replications):
-            # The gaps between events are the stays of a chain with one state.
-            gaps = ((np.zeros(len(times), dtype=np.int64), times) for times in event_times(process, Streams(seed, r)))
-            walks.append(walk(gaps, 1, plan, progress, r, keep))
-    return ProcessRun(process, seed, plan, walks)
 
 
 def _wants_kernel(engine: str, description: Description, plan: Plan, seed: int) -> bool:

@@ -14,8 +14,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qteach._support import arguments
-
 Draw = Callable[[int, np.random.Generator], NDArray[Any]]
 Blocks = Iterator[NDArray[Any]]
 
@@ -48,11 +46,6 @@ class Streams:
 def _items(block: NDArray[Any]) -> Sequence[Any]:
     """An ``array`` makes each Python float only when it is needed, which is faster than making a list of them all."""
     return array("d", block.tobytes()) if block.dtype == np.float64 else block.tolist()
-
-
-def checked_seed(seed: Any) -> int:
-    """The user's seed, or a fresh one that the run can report."""
-    return int(np.random.default_rng().integers(2**53)) if seed is None else arguments.whole("seed", seed)
 
 
 def uniform(size: int, generator: np.random.Generator) -> NDArray[np.float64]:

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qteach.simulation.chains.jumps import Indices, stays
 from qteach.simulation.events import AWAY, BACK, BLOCKED, BROKEN, FINISH, NOBODY, PREEMPT, START, Log
 from qteach.simulation.model.description import Description
 from qteach.simulation.model.translation import describe
 from qteach.simulation.python_engine.engine import Engine
-from qteach.simulation.streams import Streams, checked_seed
+from qteach.simulation.streams import Streams
+from qteach.simulation.tally import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,33 +35,40 @@ class Trace:
         return _servers(self.description, self.events)
 
 
-def trace(
-    model: Any,
-    *,
-    seed: int | None = None,
-    until: float = math.inf,
-    customers: float = math.inf,
-    max_events: int = 20_000,
-    initial: Any = None,
-) -> Trace:
-    """Run any queueing model to time ``until``, to so many departures, or to about ``max_events`` rows, if sooner.
+def trace(model: Any, *, seed: int, until: float = math.inf, max_events: int = 20_000, initial: Any = None) -> Trace:
+    """Run any queueing model to time ``until``, or to about ``max_events`` rows if that is sooner.
 
     The path is the one that ``simulate`` follows with the same seed, and a longer trace extends a shorter one.
 
     >>> import qteach as qt
     >>> from qteach.simulation.events import NAMES
-    >>> events = trace(qt.MM1(0.001, 1000), seed=1, customers=1).events
+    >>> events = trace(qt.MM1(0.001, 1000), seed=1, max_events=5).events
     >>> [NAMES[code] for code in events["event"]]
     ['arrive', 'join', 'start', 'finish', 'leave']
     """
     description = describe(model, initial)
-    engine = Engine(description, Streams(checked_seed(seed)), logging=True)
+    engine = Engine(description, Streams(seed), logging=True)
     assert engine.log is not None
-    while engine.count < customers and len(engine.log) < max_events:
-        engine.advance(customers, until, events=(max_events - len(engine.log)) // 8 + 1)
+    while len(engine.log) < max_events:
+        engine.advance(math.inf, until, events=(max_events - len(engine.log)) // 8 + 1)
         if engine.now >= until or (until == math.inf and engine.at_rest()):
             break
     return Trace(description, engine.take_log(), engine.now)
+
+
+def trace_jumps(
+    model: Any, *, seed: int, until: float, steps: int = 20_000, initial: Any = None
+) -> tuple[Floats, Indices]:
+    """When a chain or a point process entered each state, and its index: time 0, then up to ``steps`` jumps."""
+    times, states = [np.zeros(1)], []
+    for visited, ends in stays(model, Streams(seed), initial):
+        times.append(ends)
+        states.append(visited)
+        if sum(map(len, states)) > steps or ends[-1] > until:
+            break
+    entered = np.concatenate(times)[:-1][: steps + 1]
+    entered = entered[entered <= until]
+    return entered, np.concatenate(states)[: len(entered)]
 
 
 def _servers(description: Description, events: Log) -> NDArray[np.int64]:

@@ -15,7 +15,7 @@ from numpy.testing import assert_array_equal
 
 import qteach as qt
 from qteach.simulation import progress, runner
-from qteach.simulation.chains.jumps import trace_chain, trace_process
+from qteach.simulation.trace import trace_jumps
 
 pytestmark = pytest.mark.filterwarnings("ignore::qteach.simulation.SimulationWarning")
 
@@ -94,13 +94,14 @@ def test_a_run_in_which_nothing_happens(engine):
 
 def test_chain_paths_match_their_traces_and_their_estimates():
     run = qt.simulate(CHAIN, until=300, warmup=0, initial="down", seed=2, paths=True)
-    times, states = trace_chain(CHAIN, until=300, initial="down", seed=2)
+    times, states = trace_jumps(CHAIN, until=300, initial="down", seed=2)
     assert_array_equal(run.path.times[:-1], times)
     assert_array_equal(run.path.values[:-1], states)
     assert (run.path.labels[states[0]], run.final_state) == ("down", CHAIN.states[states[-1]])
     assert run.pmf("down").value == pytest.approx(run.path.running_mean()[-1])
     process = qt.PoissonProcess(2)
-    assert_array_equal(trace_process(process, steps=300, seed=2), qt.simulate(process, 300, seed=2, paths=True).times)
+    times, _ = trace_jumps(process, until=math.inf, steps=300, seed=2)
+    assert_array_equal(times[1:], qt.simulate(process, 300, seed=2, paths=True).times)
 
 
 def test_a_periodic_chain_and_an_absorbing_one():

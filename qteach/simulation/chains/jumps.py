@@ -10,15 +10,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qteach.errors import ModelError
-from qteach.markov import DTMC
-from qteach.simulation.streams import Streams, checked_seed, exponential, uniform
+from qteach.markov import CTMC, DTMC
+from qteach.simulation.streams import Streams, exponential, uniform
 from qteach.simulation.tally import Floats
 
 Indices = NDArray[np.int64]
 Stays = tuple[Indices, Floats]  # the states visited, in order, and the time at which each stay ends
 
 
-def stays(chain: Any, streams: Streams, start: int) -> Iterator[Stays]:
+def stays(model: Any, streams: Streams, initial: Any) -> Iterator[Stays]:
+    """The path of a chain from the state ``initial``, or of a point process as that of a chain with one state."""
+    if isinstance(model, DTMC | CTMC):
+        return _chain_stays(model, streams, start_of(model, initial))
+    if initial is not None:
+        raise ModelError("A point process has no initial state: its count starts at 0. Leave initial out.")
+    return _process_stays(model, streams)
+
+
+def _chain_stays(chain: Any, streams: Streams, start: int) -> Iterator[Stays]:
     """The chain's stays, without end unless a continuous chain is absorbed. A discrete chain's each last one step."""
     discrete = isinstance(chain, DTMC)
     matrix = chain.P if discrete else chain.Q
@@ -54,12 +63,12 @@ def stays(chain: Any, streams: Streams, start: int) -> Iterator[Stays]:
             return
 
 
-def event_times(process: Any, streams: Streams) -> Iterator[Floats]:
+def _process_stays(process: Any, streams: Streams) -> Iterator[Stays]:
     """A point process's events. Under one seed they are also the arrivals of a queue with the same interarrival law."""
     now = 0.0
     for gaps in streams.blocks("arrivals", 0, process.interarrival.sample):
         times = np.cumsum(np.append(now, gaps))[1:]
-        yield times
+        yield np.zeros(len(times), dtype=np.int64), times
         now = times[-1]
 
 
@@ -73,29 +82,3 @@ def index_of(chain: Any, name: str, state: Any) -> int:
 def start_of(chain: Any, initial: Any) -> int:
     """The index of the state called ``initial``, or of the first state."""
     return 0 if initial is None else index_of(chain, "initial", initial)
-
-
-def trace_chain(
-    chain: Any, *, seed: int | None = None, steps: int = 20_000, until: float = math.inf, initial: Any = None
-) -> tuple[Floats, Indices]:
-    """When each state was entered, and its index: the start at time 0, then up to ``steps`` jumps by time ``until``."""
-    times, states = [np.zeros(1)], []
-    for visited, ends in stays(chain, Streams(checked_seed(seed)), start_of(chain, initial)):
-        times.append(ends)
-        states.append(visited)
-        if sum(map(len, states)) > steps or ends[-1] > until:
-            break
-    entered = np.concatenate(times)[:-1][: steps + 1]
-    entered = entered[entered <= until]
-    return entered, np.concatenate(states)[: len(entered)]
-
-
-def trace_process(process: Any, *, seed: int | None = None, steps: int = 20_000, until: float = math.inf) -> Floats:
-    """The times of up to ``steps`` events by time ``until``."""
-    blocks = []
-    for times in event_times(process, Streams(checked_seed(seed))):
-        blocks.append(times)
-        if sum(map(len, blocks)) >= steps or times[-1] > until:
-            break
-    times = np.concatenate(blocks)[:steps]
-    return times[times <= until]

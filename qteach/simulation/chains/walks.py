@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,13 +11,15 @@ import numpy as np
 
 from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
-from qteach.simulation.chains.jumps import Indices, Stays, index_of
+from qteach.markov import CTMC, DTMC
+from qteach.simulation.chains.jumps import Indices, Stays, index_of, stays
 from qteach.simulation.plan import BATCHES, Plan
 from qteach.simulation.progress import Progress
 from qteach.simulation.results.comparison import Comparison
-from qteach.simulation.results.diagnostics import doubt
+from qteach.simulation.results.diagnostics import Doubt, doubt
 from qteach.simulation.results.estimates import Estimate, grouped, ratio, share
 from qteach.simulation.results.paths import SamplePath, step_function
+from qteach.simulation.streams import Streams
 from qteach.simulation.tally import Floats
 
 STATES_SHOWN = 20
@@ -35,7 +38,16 @@ class Walk:
     history: tuple[Floats, Indices] | None  # when each jump came, and the states before, between and after them
 
 
-def walk(blocks: Iterator[Stays], size: int, plan: Plan, progress: Progress, replication: int, keep: bool) -> Walk:
+def simulate_walks(model: Any, plan: Plan, seed: int, initial: Any, *, keep: bool) -> "ChainRun | ProcessRun":
+    is_chain = isinstance(model, DTMC | CTMC)
+    size = len(model.states) if is_chain else 1
+    with closing(Progress(plan)) as progress:
+        paths = (stays(model, Streams(seed, r), initial) for r in range(plan.replications))
+        walks = [_walk(path, size, plan, progress, r, keep) for r, path in enumerate(paths)]
+    return (ChainRun if is_chain else ProcessRun)(model, seed, plan, walks)
+
+
+def _walk(blocks: Iterator[Stays], size: int, plan: Plan, progress: Progress, replication: int, keep: bool) -> Walk:
     """Follow a sequence of stays in ``size`` states through a plan."""
     stops = plan.stops()
     batches = grouped(stops[1:], BATCHES)
@@ -112,7 +124,7 @@ class WalkRun(ShownAsTables):
         return history
 
     @property
-    def _doubt(self) -> str | None:
+    def _doubt(self) -> Doubt | None:
         return None
 
     def _about(self) -> str:
@@ -167,7 +179,7 @@ class ChainRun(WalkRun):
         return sorted(np.argsort(-self._time[0].sum(axis=0), kind="stable")[:STATES_SHOWN].tolist())
 
     @cached_property
-    def _doubt(self) -> str | None:
+    def _doubt(self) -> Doubt | None:
         levels = np.array([each.levels for each in self._walks])
         return doubt(levels, [], self._batches("jumps").sum(), can_grow=False)
 

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from qteach.simulation import tally
 from qteach.simulation.compiled_engine import arrays, compiling
 from qteach.simulation.compiled_engine.arrays import FREE, NONE, ROWS_PER_EVENT, SERVING, UNLIMITED
-from qteach.simulation.events import EVENT, Log
+from qteach.simulation.events import ARRIVALS_LAST, EVENT, Log
 from qteach.simulation.model.description import Description, StationSpec
-from qteach.simulation.python_engine.jobs import ARRIVALS_LAST
 from qteach.simulation.streams import LARGEST_BLOCK, Blocks, Streams, choice
 from qteach.simulation.tally import Floats, Gauges, Histogram
 

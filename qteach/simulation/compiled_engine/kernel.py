@@ -13,8 +13,7 @@ import numba
 
 from qteach.simulation.compiled_engine import arrays
 from qteach.simulation.compiled_engine.arrays import FREE, NONE, ROWS_PER_EVENT, SERVING, WAITING
-from qteach.simulation.events import ARRIVE, FINISH, JOIN, LEAVE, LOST, START
-from qteach.simulation.python_engine.jobs import ARRIVALS_LAST
+from qteach.simulation.events import ARRIVALS_LAST, ARRIVE, FINISH, JOIN, LEAVE, LOST, START
 
 F = TypeVar("F", bound=Callable[..., Any])
 Memory = namedtuple("Memory", "state stations classes jobs heap streams numbers gauges cells sums rows")

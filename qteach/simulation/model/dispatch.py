@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from qteach._support import arguments
 from qteach.distributions import Distribution
 from qteach.networks.station import Station, all_of, checked_arrivals, services
-from qteach.simulation.python_engine.sources import RULES
+
+RULES = ("random", "cyclic", "shortest")
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qteach._support import arguments
 from qteach.distributions import Distribution, Exponential
@@ -34,9 +35,9 @@ from qteach.queues import (
 )
 from qteach.simulation.model.description import ClassSpec, Description, SourceSpec, StationSpec
 from qteach.simulation.model.dispatch import Dispatch
-from qteach.simulation.tally import Floats
 
 Arrivals = float | Distribution
+Floats = NDArray[np.float64]
 
 
 def describe(model: Any, initial: Any = None) -> Description:

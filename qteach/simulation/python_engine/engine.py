@@ -61,17 +61,17 @@ class Engine:
         self.numbers = itertools.count()
         self.stays = Sums()
 
-        layout = Gauges(description)
+        numbering = Gauges(description)
         self.resources = [Resource(capacity) for capacity in description.resources]
-        self.gauges = [Gauge() for _ in range(layout.size - len(self.resources))]
+        self.gauges = [Gauge() for _ in range(numbering.size - len(self.resources))]
         self.gauge = self.gauges[0]
         self.stations = [
-            station_type(spec, description)(self, i, spec, self.gauges[layout.stations[i]])
+            station_type(spec, description)(self, i, spec, self.gauges[numbering.stations[i]])
             for i, spec in enumerate(description.stations)
         ]
         self.classes = []
         for k, spec in enumerate(description.classes):
-            station, gauge = self.stations[spec.station], self.gauges[layout.classes[k]]
+            station, gauge = self.stations[spec.station], self.gauges[numbering.classes[k]]
             own = None if gauge is station.gauge else gauge
             self.classes.append(JobClass(k, spec, station, own, description.counts(k)))
         work = [streams.numbers("work", k, spec.service.sample) for k, spec in enumerate(description.classes)]
@@ -150,7 +150,7 @@ class Engine:
         """For each class: how many are present, and the wait and the server time that they have had so far."""
         totals = [[0.0, 0.0, 0.0] for _ in self.classes]
         for station in self.stations:
-            for job, wait, busy in station.progress(self.now):
+            for job, wait, busy in station.unfinished(self.now):
                 row = totals[job.job_class.index]
                 row[0] += 1
                 row[1] += wait

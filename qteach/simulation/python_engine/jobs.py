@@ -19,9 +19,6 @@ Action = Callable[[Any, float], "Entry | None"]
 Entry = tuple[float, float, Action, Any]
 NEVER: Entry = (math.inf, 0, lambda subject, now: None, None)  # what comes next on an empty agenda
 
-# At one instant services end first, the oldest customer's before the others, and arrivals come last. So a line of
-# deterministic stations at load 1 loses nobody, even with no waiting room.
-ARRIVALS_LAST = 2**52
 PLENTY = 2**30 - 1  # stands for no limit: the largest integer that Python compares at full speed
 
 

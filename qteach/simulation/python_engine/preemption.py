@@ -8,7 +8,7 @@ from typing import Any
 from qteach.simulation.events import PREEMPT, START
 from qteach.simulation.python_engine.disciplines import PREEMPTIVE
 from qteach.simulation.python_engine.jobs import PLENTY, Job, JobClass, Timer
-from qteach.simulation.python_engine.station import Progress, Station
+from qteach.simulation.python_engine.station import Station, Unfinished
 
 
 class InterruptibleStation(Station):
@@ -82,7 +82,7 @@ class InterruptibleStation(Station):
         if self.on_change:
             self.on_change(self.present, now)
 
-    def progress(self, now: float) -> Iterator[Progress]:
+    def unfinished(self, now: float) -> Iterator[Unfinished]:
         for job in self.waiting_jobs():
             yield (job, now - job.arrived, 0.0) if math.isnan(job.left) else (job, job.wait + now - job.since, job.work)
         for job in self.stuck:
@@ -138,7 +138,7 @@ class SharedStation(Station):
         else:
             self.received, self.missed, self.rate, self.share = 0.0, 0.0, 0.0, 1.0
 
-    def progress(self, now: float) -> Iterator[Progress]:
+    def unfinished(self, now: float) -> Iterator[Unfinished]:
         missed = self.missed + (now - self.updated) * (1 - self.share)
         for job in self.stuck:
             yield job, job.wait, job.work

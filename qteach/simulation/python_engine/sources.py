@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from qteach.simulation.events import ARRIVE
+from qteach.simulation.events import ARRIVALS_LAST, ARRIVE
 from qteach.simulation.model.description import SourceSpec
-from qteach.simulation.python_engine.jobs import ARRIVALS_LAST, Entry, Job, JobClass, Timer
+from qteach.simulation.python_engine.jobs import Entry, Job, JobClass, Timer
 from qteach.simulation.python_engine.preemption import InterruptibleStation
 from qteach.simulation.streams import choice, uniform
 

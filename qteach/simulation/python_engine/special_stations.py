@@ -8,7 +8,7 @@ import numpy as np
 
 from qteach.simulation.events import AWAY, BACK, BROKEN, START
 from qteach.simulation.python_engine.jobs import Entry, Job, JobClass
-from qteach.simulation.python_engine.station import Progress, Station
+from qteach.simulation.python_engine.station import Station, Unfinished
 from qteach.simulation.streams import exponential
 from qteach.simulation.tally import TIME, Histogram
 
@@ -77,7 +77,7 @@ class UnreliableStation(Station):
         self.note(now, BACK, job, job.left)
         self.carry_on(job, now)
 
-    def progress(self, now: float) -> Iterator[Progress]:
+    def unfinished(self, now: float) -> Iterator[Unfinished]:
         for job in self.waiting_jobs():
             yield job, now - job.arrived, 0.0
         if self.present and (current := self.current):
@@ -112,7 +112,7 @@ class BulkStation(Station):
         self.waiting, self.free = waiting, 0
         self.finish(last, now)
 
-    def progress(self, now: float) -> Iterator[Progress]:
+    def unfinished(self, now: float) -> Iterator[Unfinished]:
         for job in self.waiting_jobs():
             yield job, now - job.arrived, 0.0
         for job in self.batch:

@@ -16,7 +16,7 @@ from qteach.simulation.tally import Gauge
 if TYPE_CHECKING:
     from qteach.simulation.python_engine.engine import Engine
 
-Progress = tuple[Job, float, float]  # a customer still present, its wait so far and its server time so far
+Unfinished = tuple[Job, float, float]  # a customer still present, its wait so far and its server time so far
 
 
 class Station:
@@ -135,7 +135,7 @@ class Station:
         self.stuck.remove(job)
         self.engine.agenda.add(self.finish(job, now))
 
-    def progress(self, now: float) -> Iterator[Progress]:
+    def unfinished(self, now: float) -> Iterator[Unfinished]:
         """How far everyone here has got, so that time averages count unfinished visits too."""
         for job in self.waiting_jobs():
             yield job, now - job.arrived, 0.0

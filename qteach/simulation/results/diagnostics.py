@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from enum import Enum
 
 import numpy as np
 import scipy
@@ -13,17 +14,23 @@ FEWEST = 200  # customers or steps, over all replications
 STICKY = 0.5  # the correlation of neighbouring slices; independent ones stay within about 0.25 of zero
 TRENDING = 0.9  # the correlation of the slices with time
 
-GROWING = "The number present keeps growing, so the model seems unstable and these averages describe this run alone."
-TOO_SHORT = (
-    "The run is too short for how slowly the model forgets its past, so the intervals are too narrow. "
-    "Run it ten times as long. If this warning stays, the model may have no steady state."
-)
-TOO_FEW = "The run is too short for its intervals to mean much. Run it for longer."
-UNSETTLED = (
-    "The replications are still drifting away from their start, so these are not steady-state averages. "
-    "To reach the steady state, make each one, and its warmup, longer. "
-    "If this warning stays, the model may have no steady state."
-)
+
+class Doubt(Enum):
+    """What can be wrong with a run, and the warning that says so."""
+
+    GROWING = (
+        "The number present keeps growing, so the model seems unstable and these averages describe this run alone."
+    )
+    TOO_SHORT = (
+        "The run is too short for how slowly the model forgets its past, so the intervals are too narrow. "
+        "Run it ten times as long. If this warning stays, the model may have no steady state."
+    )
+    TOO_FEW = "The run is too short for its intervals to mean much. Run it for longer."
+    UNSETTLED = (
+        "The replications are still drifting away from their start, so these are not steady-state averages. "
+        "To reach the steady state, make each one, and its warmup, longer. "
+        "If this warning stays, the model may have no steady state."
+    )
 
 
 class SimulationWarning(UserWarning):
@@ -33,23 +40,25 @@ class SimulationWarning(UserWarning):
     """
 
 
-def doubt(levels: Floats, others: Sequence[Floats], count: float, *, can_grow: bool, servers: float = 0) -> str | None:
+def doubt(
+    levels: Floats, others: Sequence[Floats], count: float, *, can_grow: bool, servers: float = 0
+) -> Doubt | None:
     """What is wrong with a run, if anything.
 
     ``levels[r, i]`` is the mean number present in slice i of replication r, and ``others`` are the like for its parts.
     """
     if count < FEWEST:
-        return TOO_FEW
+        return Doubt.TOO_FEW
     varying = [series for series in (levels, *others) if _varies(series)]
     growing = can_grow and _varies(levels) and _trend(levels.mean(axis=0)) > TRENDING
     if len(levels) > 1:
         if growing and _doubles(levels.mean(axis=0)):
-            return GROWING if _escaped(levels[:, -1] - servers) else UNSETTLED
-        return UNSETTLED if any(map(_drifts, varying)) else None
+            return Doubt.GROWING if _escaped(levels[:, -1] - servers) else Doubt.UNSETTLED
+        return Doubt.UNSETTLED if any(map(_drifts, varying)) else None
     if growing:
-        return GROWING
+        return Doubt.GROWING
     sticky = levels.shape[1] == SLICES and any(_neighbours(series[0]) > STICKY for series in varying)
-    return TOO_SHORT if sticky else None
+    return Doubt.TOO_SHORT if sticky else None
 
 
 def _varies(series: Floats) -> bool:

@@ -13,12 +13,29 @@ from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
 from qteach.results import MEANINGS
 from qteach.simulation import tally
+from qteach.simulation.events import Log
 from qteach.simulation.model.description import Description
 from qteach.simulation.plan import BATCHES
 from qteach.simulation.results.estimates import UNKNOWN, Estimate, grouped, ratio, share
 from qteach.simulation.results.paths import SamplePath
-from qteach.simulation.runner import Outcome
+from qteach.simulation.results.records import path_of
 from qteach.simulation.tally import Floats, Gauges, Tally
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One replication: its slices after the warm-up, and its totals and log from time 0."""
+
+    slices: list[Tally]
+    start: float
+    end: float
+    count: int  # after the warm-up
+    departed: int
+    lost: int
+    present: int
+    arrived: int
+    log: Log | None
+    moves: Log | None
 
 
 @dataclass(frozen=True)
@@ -166,7 +183,7 @@ class Measures(ShownAsTables):
         outcome = self._data.only("path")
         if outcome.moves is None:
             raise ModelError("This run kept no sample path. Simulate with paths=True.")
-        return outcome.moves.path(self._scope.weights, outcome.end)
+        return path_of(outcome.moves, self._scope.weights, outcome.end)
 
     def _share_at(self, row: int, n: int) -> Estimate:
         n = arguments.whole("n", n)

@@ -1,6 +1,5 @@
 """Reading the event log into one row per visit, one row per customer, and sample paths."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,43 +7,25 @@ from numpy.typing import NDArray
 
 from qteach.simulation.events import ARRIVE, FINISH, JOIN, LEAVE, LOST, START, Log
 from qteach.simulation.results.paths import SamplePath, step_function
-from qteach.simulation.tally import Floats
 
 Records = np.recarray[Any, Any]
 OUTSIDE = -1
 
 
-@dataclass(frozen=True)
-class Moves:
-    """All that sample paths need of a log: when a class gained or lost a customer."""
+def moves_in(log: Log) -> Log:
+    """All that sample paths need of a log, in far less memory: when a class gained or lost a customer."""
+    rows = np.flatnonzero((log["event"] == JOIN) | (log["event"] == FINISH))
+    steps = np.where(log["event"][rows] == JOIN, 1, -1).astype(np.int8)
+    return _records(time=log["time"][rows], job_class=log["job_class"][rows], step=steps)
 
-    times: Floats
-    classes: NDArray[np.int32]
-    steps: NDArray[np.int8]
 
-    @staticmethod
-    def of(log: Log) -> "Moves":
-        event = log["event"]
-        rows = np.flatnonzero((event == JOIN) | (event == FINISH))
-        return Moves(log["time"][rows], log["job_class"][rows], np.where(event[rows] == JOIN, 1, -1).astype(np.int8))
-
-    @staticmethod
-    def joined(parts: list["Moves"]) -> "Moves":
-        return Moves(
-            np.concatenate([part.times for part in parts]),
-            np.concatenate([part.classes for part in parts]),
-            np.concatenate([part.steps for part in parts]),
-        )
-
-    def path(self, weights: NDArray[np.int64], end: float) -> SamplePath:
-        """The path of Σ weights[k] × (number in class k)."""
-        rows = (weights > 0)[self.classes]
-        path = step_function(
-            self.times[rows], np.append(0, weights[self.classes[rows]] * self.steps[rows]).cumsum(), end
-        )
-        moved = np.append(True, np.diff(path.values) != 0)
-        moved[-1] = True
-        return SamplePath(path.times[moved], path.values[moved])
+def path_of(moves: Log, weights: NDArray[np.int64], end: float) -> SamplePath:
+    """The path of Σ weights[k] × (number in class k)."""
+    jumps = weights[moves["job_class"]] * moves["step"]
+    path = step_function(moves["time"][jumps != 0], np.append(0, jumps[jumps != 0]).cumsum(), end)
+    moved = np.append(True, np.diff(path.values) != 0)
+    moved[-1] = True
+    return SamplePath(path.times[moved], path.values[moved])
 
 
 def visits(log: Log) -> Records:
@@ -104,7 +85,4 @@ def customers(log: Log) -> Records:
 
 
 def _records(**columns: NDArray[Any]) -> Records:
-    table = np.empty(len(columns["arrival"]), dtype=[(name, column.dtype) for name, column in columns.items()])
-    for name, column in columns.items():
-        table[name] = column
-    return table.view(np.recarray)
+    return np.rec.fromarrays(list(columns.values()), names=list(columns))

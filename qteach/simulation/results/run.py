@@ -16,7 +16,7 @@ from qteach.simulation.events import Log
 from qteach.simulation.plan import BATCHES, Plan
 from qteach.simulation.results import records
 from qteach.simulation.results.comparison import Comparison
-from qteach.simulation.results.diagnostics import GROWING, doubt
+from qteach.simulation.results.diagnostics import Doubt, doubt
 from qteach.simulation.results.estimates import UNKNOWN, Estimate, grouped, share
 from qteach.simulation.results.measures import Data, Measures, scopes
 from qteach.simulation.results.records import Records
@@ -151,7 +151,7 @@ class Run(Measures):
         return np.asarray(areas / np.where(durations > 0, durations, math.inf))
 
     @cached_property
-    def _doubt(self) -> str | None:
+    def _doubt(self) -> Doubt | None:
         description = self._data.description
         parts = [self._levels(gauge) for gauge in Gauges(description).stations] if description.network else []
         count = sum(outcome.count for outcome in self._data.outcomes)
@@ -159,7 +159,7 @@ class Run(Measures):
         can_grow &= any(station.capacity is None for station in description.stations)
         servers = sum(station.servers for station in description.stations)
         found = doubt(self._levels(self._scope.gauge), parts, count, can_grow=can_grow, servers=servers)
-        return None if description.clockwork and found != GROWING else found
+        return None if description.clockwork and found is not Doubt.GROWING else found
 
     def _about(self) -> str:
         return self._plan.text(self.seed) + (" (the intervals are not reliable)" if self._doubt else "")

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from qteach.errors import ModelError
-from qteach.simulation.chains.jumps import start_of, trace_chain
+from qteach.simulation.chains.jumps import start_of
+from qteach.simulation.trace import trace_jumps
 from qteach.widgets.animation.layout import NARROW, WIDE
 from qteach.widgets.animation.paths import Data, Path, Timing
 from qteach.widgets.animation.subject import Run, Subject, Wishes, line
@@ -40,7 +41,7 @@ class Chain(Subject):
         return sorted(reached[:NEAREST])
 
     def run(self, seed: int, until: float, rows: int) -> Run:
-        times, states = trace_chain(self.chain, seed=seed, steps=rows, until=until, initial=self.wishes.initial)
+        times, states = trace_jumps(self.chain, seed=seed, steps=rows, until=until, initial=self.wishes.initial)
         end = until if len(times) <= rows and np.isfinite(until) else float(times[-1])
         return Run((times, self.node[states]), len(times) - 1, end, times[1:], tempo=1.2)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qteach.simulation.chains.jumps import trace_process
+from qteach.simulation.trace import trace_jumps
 from qteach.widgets.animation import shapes
 from qteach.widgets.animation.layout import NARROW, WIDE
 from qteach.widgets.animation.paths import Data, Path, Timing, short
@@ -20,7 +20,7 @@ class Points(Subject):
         self.process = process
 
     def run(self, seed: int, until: float, rows: int) -> Run:
-        times = trace_process(self.process, seed=seed, steps=rows, until=until)
+        times = trace_jumps(self.process, seed=seed, steps=rows, until=until)[0][1:]
         end = until if len(times) < rows and until < math.inf else float(times.max(initial=0))
         return Run(times, len(times), end, times, tempo=1.5)
 
