@@ -32,7 +32,7 @@ from qteach.markov.matrices import (
 SHOWN_STATES = 12
 
 
-class Chain(ShownAsTables, ABC):
+class MarkovChain(ShownAsTables, ABC):
     """A Markov chain on finitely many named states. Arrays come back in the order of ``states``."""
 
     states: Sequence[State]

@@ -10,13 +10,13 @@ from qteach._support import arguments
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.markov import evolution, exploring, matrices
-from qteach.markov.chain import Chain
+from qteach.markov.chain import MarkovChain
 from qteach.markov.dtmc import DTMC
 from qteach.markov.matrices import Matrix, State
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class CTMC(Chain):
+class CTMC(MarkovChain):
     """A chain that jumps from state i to state j at rate ``Q[i][j]``. Each row of Q sums to 0.
 
     >>> machine = CTMC([[-1, 1], [4, -4]], states=["up", "down"])

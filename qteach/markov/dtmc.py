@@ -9,12 +9,12 @@ from scipy.sparse import csgraph
 from qteach._support import arguments
 from qteach.distributions.base import Floats
 from qteach.markov import evolution, exploring, matrices
-from qteach.markov.chain import Chain
+from qteach.markov.chain import MarkovChain
 from qteach.markov.matrices import Matrix, State
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class DTMC(Chain):
+class DTMC(MarkovChain):
     """A chain that steps from state i to state j with probability ``P[i][j]``. Each row of P sums to 1.
 
     >>> machine = DTMC([[0.9, 0.1], [0.4, 0.6]], states=["up", "down"])

@@ -30,7 +30,7 @@ def build_pdf(target: Path, only: Sequence[str] = ()) -> list[str]:
     # Imported here, so that the other commands do not wait for Sphinx to load.
     import yaml
 
-    from qteach.publishing.paper import lay_out
+    from qteach.publishing.print_edition import rewrite_for_print
     from qteach.publishing.rendering import render
     from qteach.publishing.staging import stage
 
@@ -40,7 +40,7 @@ def build_pdf(target: Path, only: Sequence[str] = ()) -> list[str]:
         warnings = stage(scratch, "print", only)
         if only and not any(word in "index" for word in only):
             (book / "index.md").unlink()  # the site's list of the selected pages
-        lay_out(book, yaml.safe_load((locations.shipped("book") / "_toc.yml").read_text(encoding="utf-8")))
+        rewrite_for_print(book, yaml.safe_load((locations.shipped("book") / "_toc.yml").read_text(encoding="utf-8")))
         warnings += render(book, latex, "latex", partial=bool(only))
         warnings += typeset(latex)
         shutil.copyfile(latex / NAME, target)
@@ -53,10 +53,10 @@ def typeset(folder: Path) -> list[str]:
     (folder / "characters.tex").write_text(characters.declarations(source), encoding="utf-8")
     shutil.copy(Path(__file__).with_name("qteach.sty"), folder)
     command = ["latexmk", "-pdf", "-interaction=nonstopmode", "-halt-on-error", "qteach.tex"]
-    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
-    if run.returncode != 0:
-        found = re.search(r"^! .*(\n.*){0,6}", run.stdout, re.M)
-        cause = found[0] if found else run.stderr[-600:]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode != 0:
+        found = re.search(r"^! .*(\n.*){0,6}", done.stdout, re.M)
+        cause = found[0] if found else done.stderr[-600:]
         raise UserError(f"LaTeX failed: {cause}" + (f"\n{INSTALL}" if "not found" in cause else ""))
     return [
         f"LaTeX has no {character} (U+{ord(character):04X}), so the PDF shows that code in its place. "

@@ -1,4 +1,4 @@
-"""Laying out a copy of the book, with every page executed, for Jupyter Book to render."""
+"""Making a copy of the book, with every page executed, for Jupyter Book to render."""
 
 import os
 import shutil
@@ -15,7 +15,7 @@ from qteach.errors import UserError
 from qteach.publishing import pages, store
 from qteach.simulation.compiled_engine import compiling
 
-MOST_KERNELS = 8
+MOST_PAGES_AT_ONCE = 8
 
 
 def stage(folder: Path, output: str, only: Sequence[str] = ()) -> list[str]:
@@ -32,14 +32,14 @@ def stage(folder: Path, output: str, only: Sequence[str] = ()) -> list[str]:
 
     compiling.load()  # once, so that every page's simulations find the compiled kernel waiting
     warnings: list[str] = []
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_KERNELS))
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_PAGES_AT_ONCE))
     try:
-        runs = {pool.submit(pages.run_page, p, output): p for p in sorted(book.rglob("*.md")) if pages.is_notebook(p)}
-        for run in progress_bar(as_completed(runs), desc="Running the pages", total=len(runs), unit="page"):
-            notebook, said = run.result()
+        jobs = {pool.submit(pages.run_page, p, output): p for p in sorted(book.rglob("*.md")) if pages.is_notebook(p)}
+        for job in progress_bar(as_completed(jobs), desc="Running the pages", total=len(jobs), unit="page"):
+            notebook, said = job.result()
             warnings += said
-            runs[run].with_suffix(".ipynb").write_text(nbformat.v4.writes(notebook), encoding="utf-8")
-            runs[run].unlink()
+            jobs[job].with_suffix(".ipynb").write_text(nbformat.v4.writes(notebook), encoding="utf-8")
+            jobs[job].unlink()
     finally:
         pool.shutdown(cancel_futures=True)
     return warnings

@@ -23,7 +23,7 @@ def balance(ratios: Floats) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def listed(probabilities: Floats) -> Pmf:
+def as_pmf(probabilities: Floats) -> Pmf:
     """A law on 0, 1, 2, ... that is 0 past the end of the list."""
     return lambda n: float(probabilities[n]) if n < len(probabilities) else 0.0
 

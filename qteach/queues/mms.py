@@ -10,7 +10,7 @@ from qteach._support.pickling import solver
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.queues.erlang import erlang_b
-from qteach.queues.laws import balance, erlang_mixture_wait, exponential_wait, listed
+from qteach.queues.laws import as_pmf, balance, erlang_mixture_wait, exponential_wait
 from qteach.queues.poisson import poisson_pmf
 from qteach.queues.result import QueueResult, mean_gap
 
@@ -205,9 +205,9 @@ def _limited_room(lam: float, mu: float, s: int, capacity: int) -> QueueResult:
         served_per_busy_period=served,
         lost_per_busy_period=lost,
         lost_variance=lost_variance,
-        _pmf=listed(p),
-        _arrival_pmf=listed(p),
-        _departure_pmf=listed(found),
+        _pmf=as_pmf(p),
+        _arrival_pmf=as_pmf(p),
+        _departure_pmf=as_pmf(found),
         _wait_tail=wait_tail,
         _sojourn_tail=sojourn_tail,
     )

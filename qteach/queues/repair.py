@@ -10,7 +10,7 @@ from qteach._support.pickling import solver
 from qteach.distributions import Distribution, as_distribution, is_exponential
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
-from qteach.queues.laws import balance, erlang_mixture_wait, listed
+from qteach.queues.laws import as_pmf, balance, erlang_mixture_wait
 from qteach.queues.result import QueueResult, mean_gap, measure
 from qteach.queues.survivors import one_fewer, time_with_survivors
 
@@ -83,9 +83,9 @@ class MachineRepair:
             idle_period=1 / (m * lam),
             served_per_busy_period=served,
             availability=throughput / (m * lam),
-            _pmf=listed(p),
-            _arrival_pmf=listed(found),
-            _departure_pmf=listed(found),
+            _pmf=as_pmf(p),
+            _arrival_pmf=as_pmf(found),
+            _departure_pmf=as_pmf(found),
             _wait_tail=tails[0],
             _sojourn_tail=tails[1],
         )

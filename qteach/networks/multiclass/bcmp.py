@@ -19,7 +19,7 @@ import scipy
 
 from qteach.distributions.base import Floats
 from qteach.networks.closed.convolution import Weights, without_each
-from qteach.networks.multiclass.classes import Chain
+from qteach.networks.multiclass.classes import RoutingChain
 from qteach.networks.multiclass.lattice import Factor, Lattice
 from qteach.networks.product_form import has_no_queue
 from qteach.networks.routing import Indices
@@ -41,7 +41,9 @@ class ClosedJobs:
 class ProductForm:
     """The solution for classes that are served at ``homes`` with these mean service times."""
 
-    def __init__(self, stations: Sequence[Station], homes: Indices, means: Floats, chains: Sequence[Chain]) -> None:
+    def __init__(
+        self, stations: Sequence[Station], homes: Indices, means: Floats, chains: Sequence[RoutingChain]
+    ) -> None:
         self.stations, self.homes = stations, homes
         closed = [chain for chain in chains if chain.population]
         self.lattice = Lattice([chain.population for chain in closed])

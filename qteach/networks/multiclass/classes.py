@@ -92,7 +92,7 @@ def _checked_priority(name: str, value: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class RoutingChain:
     """Classes that turn into one another. A job stays in one chain for life.
 
     ``flow`` solves the traffic equations: arrival rates if the chain is open, relative visits if it is closed.
@@ -105,7 +105,7 @@ class Chain:
     input: float  # the total rate from outside
 
 
-def find_chains(classes: Sequence[JobClass], P: Floats) -> list[Chain]:
+def find_chains(classes: Sequence[JobClass], P: Floats) -> list[RoutingChain]:
     """Split the classes into chains, in the order of their first classes, and check that each is open or closed."""
     _, group = scipy.sparse.csgraph.connected_components(scipy.sparse.csr_array(P > 0), directed=False)
     chains = []
@@ -125,5 +125,5 @@ def find_chains(classes: Sequence[JobClass], P: Floats) -> list[Chain]:
         closed = any(populations) or not (outside.any() or routing.exits(within).any())
         (routing.require_closed if closed else routing.require_way_out)(within, places)
         flow = routing.closed_traffic(within) if closed else routing.open_traffic(within, outside)
-        chains.append(Chain(members, flow, closed, sum(populations), float(outside.sum())))
+        chains.append(RoutingChain(members, flow, closed, sum(populations), float(outside.sum())))
     return chains

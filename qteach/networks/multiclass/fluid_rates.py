@@ -16,7 +16,7 @@ from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 
 # For each station, the rank of its marginal class. One past the last rank means that it has none.
-Choice = tuple[int, ...]
+MarginalRanks = tuple[int, ...]
 
 ROUNDING = 1e-13
 MAX_CHOICES = 5_000
@@ -57,7 +57,7 @@ class Flows:
         lowest = tuple(next((r for r, k in enumerate(ranks) if holds[k]), len(ranks)) for ranks in self.ranked)
         knife_edge = None
         pending = [lowest]
-        seen: set[Choice] = set()
+        seen: set[MarginalRanks] = set()
         while pending and len(seen) < MAX_CHOICES:
             if (choice := pending.pop()) in seen:
                 continue
@@ -83,7 +83,7 @@ class Flows:
             )
         return knife_edge
 
-    def _solve(self, choice: Choice) -> tuple[Floats, Floats, float]:
+    def _solve(self, choice: MarginalRanks) -> tuple[Floats, Floats, float]:
         """The rates and drifts under one choice, and the sign of the system's determinant."""
         # Outflow equals inflow for an empty class; the other classes' rows are replaced.
         system, target = np.eye(len(self.work)) - self.routing.T, self.arrivals.copy()
@@ -104,7 +104,9 @@ class Flows:
         drift[passing | (abs(drift) <= ROUNDING * abs(served))] = 0
         return served, drift, sign
 
-    def _repairs(self, choice: Choice, lowest: Choice, served: Floats, drift: Floats) -> Iterator[tuple[int, int]]:
+    def _repairs(
+        self, choice: MarginalRanks, lowest: MarginalRanks, served: Floats, drift: Floats
+    ) -> Iterator[tuple[int, int]]:
         """Each station that breaks a rule, with the rank that should be marginal there instead."""
         for i, (ranks, rank) in enumerate(zip(self.ranked, choice, strict=True)):
             overrun = np.cumsum((served * self.work)[ranks[:rank]]) > 1 + ROUNDING

@@ -15,7 +15,7 @@ from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks import product_form
 from qteach.networks.multiclass.bcmp import ProductForm
-from qteach.networks.multiclass.classes import Chain, JobClass, Route, find_chains
+from qteach.networks.multiclass.classes import JobClass, Route, RoutingChain, find_chains
 from qteach.networks.multiclass.result import MulticlassResult, multiclass_result
 from qteach.networks.open import busiest
 from qteach.networks.routing import Indices, checked_routing
@@ -144,7 +144,7 @@ class MulticlassNetwork:
         return most
 
     @cached_property
-    def _chains(self) -> list[Chain]:
+    def _chains(self) -> list[RoutingChain]:
         return find_chains(self.classes, self.routing)
 
     @cached_property

@@ -10,7 +10,7 @@ import numpy as np
 from qteach._support.tables import Table
 from qteach.distributions.base import Floats
 from qteach.networks.multiclass.bcmp import ProductForm
-from qteach.networks.multiclass.classes import Chain, JobClass
+from qteach.networks.multiclass.classes import JobClass, RoutingChain
 from qteach.networks.result import NetworkResult, StationResult, independent_sum, totals
 from qteach.networks.station_law import visit_means
 from qteach.results import Result
@@ -36,7 +36,7 @@ class MulticlassResult(NetworkResult):
 
 
 def multiclass_result(
-    solution: ProductForm, jobs: Sequence[JobClass], chains: Sequence[Chain], means: Floats, routing: Floats
+    solution: ProductForm, jobs: Sequence[JobClass], chains: Sequence[RoutingChain], means: Floats, routing: Floats
 ) -> MulticlassResult:
     classes = tuple(_class_result(solution, k, job, float(means[k])) for k, job in enumerate(jobs))
     stations = tuple(_station_result(solution, i, classes) for i in range(len(solution.stations)))
@@ -82,7 +82,7 @@ def _station_result(solution: ProductForm, i: int, classes: Sequence[Result]) ->
     )
 
 
-def _chain_result(chain: Chain, classes: Sequence[Result]) -> Result:
+def _chain_result(chain: RoutingChain, classes: Sequence[Result]) -> Result:
     own = [classes[k] for k in chain.members.tolist()]
     rate = own[int(np.argmax(chain.flow > 0))].throughput if chain.closed else chain.input
     name = own[0].name and own[0].name.removesuffix(", step 0")

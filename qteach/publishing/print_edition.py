@@ -1,4 +1,4 @@
-"""Rewriting a staged book for paper: executed pages become plain Markdown, in parts, chapters and appendices."""
+"""Rewriting a staged book for print: executed pages become plain Markdown, in parts, chapters and appendices."""
 
 import base64
 import re
@@ -23,7 +23,7 @@ TEXT_WIDTH = 720  # the pixels of a picture that fills the line
 MOST_ROWS = 36  # of a table on one page
 
 
-def lay_out(book: Path, contents: dict[str, Any]) -> None:
+def rewrite_for_print(book: Path, contents: dict[str, Any]) -> None:
     """Rewrite the staged ``book``. ``contents`` is the whole book's, so that a lone chapter keeps its number."""
     texescape.init()
     for path in list(book.rglob("*.ipynb")):
