@@ -10,7 +10,8 @@ def progress_bar(items: Iterable[Any] | None = None, *, file: Any = None, **opti
     from tqdm import tqdm  # few simulations last long enough to need it
 
     file = file or sys.stderr
-    is_notebook = type(file).__module__.startswith("ipykernel.")
+    jupyter = sys.modules.get("ipykernel.iostream")  # loaded already in a notebook, and slow to load elsewhere
+    is_notebook = jupyter is not None and isinstance(file, jupyter.OutStream)
     is_terminal = hasattr(file, "isatty") and file.isatty()  # a program with no console has None for a stream
     is_watched = is_terminal or is_notebook
     if file and not is_watched and "desc" in options:

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -57,17 +58,19 @@ def as_distribution(name: str, value: Any) -> Distribution:
     mean = float(value.mean())
     if not 0 < mean < math.inf:
         raise ModelError(f"{name} is {_describe(value)}, with mean {mean}. The mean must be finite and above 0.")
-    family = type(value.dist).__name__.removesuffix("_gen")
-    if family in ("uniform", "Uniform"):
+    # The exact class, because a subclass may have another density. Uniform is new in scipy 1.15.
+    family, stats = type(value.dist), scipy.stats
+    if family in (type(stats.uniform), getattr(stats, "Uniform", None)):
         return Uniform(low, high)
-    if family == "expon" and low == 0:
+    if family is type(stats.expon) and low == 0:
         return Exponential(mean=mean)
-    if family in ("gamma", "erlang") and low == 0:
+    if family in (type(stats.gamma), type(stats.erlang)) and low == 0:
         return Gamma(mean, 1 / (value.args[0] if value.args else value.kwds["a"]))
     arguments.squarable(mean, 1 / mean)
-    if family == "lognorm" and low == 0:
+    if family is type(stats.lognorm) and low == 0:
         return LogNormal(mean, value.var() / mean**2)
-    discrete = value.discrete if isinstance(value, _RandomVariable) else not hasattr(value.dist, "pdf")
+    # The newer laws have both a pdf and a pmf, and a continuous one's pmf is 0 everywhere.
+    discrete = hasattr(value.dist, "pmf") and (not hasattr(value.dist, "pdf") or value.pmf(value.median()) > 0)
     return ScipyDiscrete(value) if discrete else ScipyContinuous(value)
 
 
@@ -76,10 +79,9 @@ class _RandomVariable:
 
     def __init__(self, law: Any) -> None:
         self.dist = law
-        self.discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(law).__mro__)
         self.support, self.median, self.mean, self.moment = law.support, law.median, law.mean, law.moment
         self.var, self.ppf, self.sf, self.cdf, self.pdf = law.variance, law.icdf, law.ccdf, law.cdf, law.pdf
-        self.pmf = law.pmf if self.discrete else None
+        self.pmf = getattr(law, "pmf", None)
 
 
 def _describe(frozen: Any) -> str:

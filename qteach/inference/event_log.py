@@ -27,6 +27,10 @@ class EntryError(ModelError):
         return f"Entry {self.index} of the log: {self.cause}"
 
 
+class TimeOrderError(EntryError):
+    """An entry whose arrival, start and end are not in that order."""
+
+
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class EventLog(ShownAsTables):
     """One entry for each visit of a customer, in any order. Only ``arrivals`` is required.
@@ -67,7 +71,8 @@ class EventLog(ShownAsTables):
             (arrivals, ends, "service ends before the customer arrives"),
         ):
             if earlier is not None and later is not None:
-                _refuse(later < earlier, f"{cause}. Each column must hold times on the same clock, not durations.")
+                fix = "Each column must hold times on the same clock, not durations."
+                _refuse(later < earlier, f"{cause}. {fix}", TimeOrderError)
         arguments.store(self, arrivals=arrivals, starts=starts, ends=ends, stations=None, window=None)
         if stations is not None:
             if np.ndim(stations) != 1 or len(stations) != len(arrivals):
@@ -219,9 +224,9 @@ def _times(name: str, values: Any, count: int | None) -> Floats:
     return times
 
 
-def _refuse(faulty: Any, cause: str) -> None:
+def _refuse(faulty: Any, cause: str, error: type[EntryError] = EntryError) -> None:
     if faulty.any():
-        raise EntryError(int(faulty.argmax()), cause)
+        raise error(int(faulty.argmax()), cause)
 
 
 def _known(times: Floats) -> Floats:

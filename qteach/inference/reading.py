@@ -15,7 +15,7 @@ from qteach._support import arguments
 from qteach._support.csv_files import Cell, Sheet, bare, plain, read_sheet
 from qteach.errors import ModelError
 from qteach.inference import times
-from qteach.inference.event_log import EntryError, EventLog
+from qteach.inference.event_log import EntryError, EventLog, TimeOrderError
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
 
@@ -97,7 +97,7 @@ def read_log(
         edges = None if window is None else (float(values["window"][0]), float(values["window"][1]))
         return EventLog(values["arrival"], values.get("start"), values.get("end"), stations=stations, window=edges)
     except EntryError as error:
-        midnight = times.kind(columns["arrival"][error.index]) == "time of day" and "before" in error.cause
+        midnight = isinstance(error, TimeOrderError) and times.kind(columns["arrival"][error.index]) == "time of day"
         hint = " If the visit runs past midnight, write each time with its date." if midnight else ""
         raise ModelError(f"{sheet.name}, line {list(sheet.rows)[error.index]}: {error.cause}{hint}") from None
 

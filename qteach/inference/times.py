@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Literal
 
 from qteach._support.csv_files import Cell
 
@@ -26,7 +27,7 @@ def is_blank(cell: Cell) -> bool:
     return cell.text.casefold() in BLANKS
 
 
-def kind(cell: Cell) -> str:
+def kind(cell: Cell) -> Literal["number", "time of day", "timestamp"]:
     """Whether a cell looks like a number, a time of day or a timestamp."""
     if CLOCK.fullmatch(cell.text):
         return "time of day"

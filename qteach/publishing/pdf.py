@@ -57,7 +57,7 @@ def typeset(folder: Path) -> list[str]:
     if done.returncode != 0:
         found = re.search(r"^! .*(\n.*){0,6}", done.stdout, re.M)
         cause = found[0] if found else done.stderr[-600:]
-        raise UserError(f"LaTeX failed: {cause}" + (f"\n{INSTALL}" if "not found" in cause else ""))
+        raise UserError(f"LaTeX failed: {cause}\nIf a package or a font is missing, install it. {INSTALL}")
     return [
         f"LaTeX has no {character} (U+{ord(character):04X}), so the PDF shows that code in its place. "
         "Write it as a formula, or use another character."

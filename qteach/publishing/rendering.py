@@ -16,6 +16,7 @@ from docutils import nodes
 from qteach._support.progress import progress_bar
 from qteach.errors import UserError
 from qteach.results import Result
+from qteach.simulation import ChainRun, ProcessRun, Run
 
 UNUSED_MATHJAX = shutil.ignore_patterns("*-full*.js", "*-svg.js", "*mml-*.js", "node-main.js", "adaptors")
 
@@ -74,7 +75,10 @@ def setup(app: Any) -> dict[str, Any]:
 
 def _hide_private_constructors(app: Any, kind: str, name: str, thing: Any, *details: Any) -> tuple[str, None] | None:
     """Results and runs are returned to the user and never built by them, so the reference shows no arguments."""
-    is_returned = kind == "class" and (issubclass(thing, Result) or re.search(r"[(, ]_\w|Run$", f"{details[1]} {name}"))
+    if kind != "class":
+        return None
+    has_private_argument = re.search(r"[(, ]_\w", details[1] or "")
+    is_returned = has_private_argument or issubclass(thing, Result | Run | ChainRun | ProcessRun)
     return ("", None) if is_returned else None
 
 

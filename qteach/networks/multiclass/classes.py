@@ -86,6 +86,11 @@ class Route:
             raise ModelError("A route is either open or closed: give it arrivals or a population, not both.")
 
 
+def step_name(route: str, step: int) -> str:
+    """The name of the class for one step of a route."""
+    return f"{route}, step {step}"
+
+
 def _checked_priority(name: str, value: float) -> float:
     rank = arguments.number(name, value)
     return int(rank) if rank.is_integer() else rank

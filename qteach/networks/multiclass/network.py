@@ -15,7 +15,7 @@ from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks import product_form
 from qteach.networks.multiclass.bcmp import ProductForm
-from qteach.networks.multiclass.classes import JobClass, Route, RoutingChain, find_chains
+from qteach.networks.multiclass.classes import JobClass, Route, RoutingChain, find_chains, step_name
 from qteach.networks.multiclass.result import MulticlassResult, multiclass_result
 from qteach.networks.open import busiest
 from qteach.networks.routing import Indices, checked_routing
@@ -81,7 +81,7 @@ class MulticlassNetwork:
                     arrivals=0 if step else route.arrivals,
                     population=0 if step else route.population,
                     priority=route.priorities[step] if route.priorities else 0,
-                    name=f"{route.name or f'route {r}'}, step {step}",
+                    name=step_name(route.name or f"route {r}", step),
                 )
                 classes.append(job)
                 if step:
