@@ -69,8 +69,7 @@ def as_distribution(name: str, value: Any) -> Distribution:
     arguments.squarable(mean, 1 / mean)
     if family is type(stats.lognorm) and low == 0:
         return LogNormal(mean, value.var() / mean**2)
-    # The newer laws have both a pdf and a pmf, and a continuous one's pmf is 0 everywhere.
-    discrete = hasattr(value.dist, "pmf") and (not hasattr(value.dist, "pdf") or value.pmf(value.median()) > 0)
+    discrete = value.discrete if isinstance(value, _RandomVariable) else not hasattr(value.dist, "pdf")
     return ScipyDiscrete(value) if discrete else ScipyContinuous(value)
 
 
@@ -82,6 +81,11 @@ class _RandomVariable:
         self.support, self.median, self.mean, self.moment = law.support, law.median, law.mean, law.moment
         self.var, self.ppf, self.sf, self.cdf, self.pdf = law.variance, law.icdf, law.ccdf, law.cdf, law.pdf
         self.pmf = getattr(law, "pmf", None)
+
+    @property
+    def discrete(self) -> bool:
+        """These laws all have a pdf. That of a discrete one is infinite at each of its values."""
+        return bool(self.pdf(self.median()) == math.inf and self.pmf and self.pmf(self.median()) > 0)
 
 
 def _describe(frozen: Any) -> str:

@@ -66,6 +66,12 @@ def test_scipys_newer_laws_agree_with_its_frozen_ones(newer, frozen):
     assert run.throughput.value == pytest.approx(1 / frozen.mean(), rel=0.05)
 
 
+@pytest.mark.parametrize("name", ["expon_gen", "uniform", "gamma_gen", "lognorm_gen"])
+def test_a_law_is_known_by_its_class_and_not_by_the_name_of_its_class(name):
+    namesake = type(name, (type(stats.triang),), {})(a=0, b=1)(0.25)
+    assert qt.MG1(1, namesake).solve().Wq == pytest.approx(qt.MG1(1, stats.triang(0.25)).solve().Wq, rel=1e-12)
+
+
 @newer_scipy
 def test_a_newer_law_that_can_be_negative_is_named():
     with pytest.raises(qt.ModelError, match=r"service is Normal.*negative"):

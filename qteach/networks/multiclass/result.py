@@ -10,7 +10,7 @@ import numpy as np
 from qteach._support.tables import Table
 from qteach.distributions.base import Floats
 from qteach.networks.multiclass.bcmp import ProductForm
-from qteach.networks.multiclass.classes import JobClass, RoutingChain
+from qteach.networks.multiclass.classes import JobClass, RoutingChain, step_name
 from qteach.networks.result import NetworkResult, StationResult, independent_sum, totals
 from qteach.networks.station_law import visit_means
 from qteach.results import Result
@@ -85,5 +85,5 @@ def _station_result(solution: ProductForm, i: int, classes: Sequence[Result]) ->
 def _chain_result(chain: RoutingChain, classes: Sequence[Result]) -> Result:
     own = [classes[k] for k in chain.members.tolist()]
     rate = own[int(np.argmax(chain.flow > 0))].throughput if chain.closed else chain.input
-    name = own[0].name and own[0].name.removesuffix(", step 0")
+    name = own[0].name and own[0].name.removesuffix(step_name("", 0))
     return Result(**totals(own, rate), method=METHOD, name=name)
