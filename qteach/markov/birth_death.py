@@ -8,12 +8,13 @@ import numpy as np
 
 from qteach._support import arguments
 from qteach._support.pickling import solver
-from qteach.distributions.base import Floats
+from qteach.distributions.base import Floats, Numbers
 from qteach.errors import ModelError, UnstableError
 from qteach.results import Result
 
 MOST_STATES = 4_000_000
 NEGLIGIBLE = 60  # a state is left out of the sums once it is exp(60), about 1e26, times rarer than the likeliest
+TINY = 1e-290  # a float below this may have lost digits
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -68,13 +69,22 @@ class BirthDeath:
     def solve(self) -> BirthDeathResult:
         """The steady state, or ``UnstableError`` if the population grows without bound."""
         births, deaths = self._rates()
-        pi = _balance(births[:-1], deaths[1:])
+        pi, log_pi = _balance(births[:-1], deaths[1:])
         n, last = np.arange(len(pi)), len(pi) - 1
-        attempts = pi * births
+        with np.errstate(divide="ignore"):
+            # A state too rare for a float can still carry much of the flow, if its rates are huge.
+            attempts = np.where(pi > TINY, pi * births, np.exp(log_pi + np.log(births)))
         full = last == self.capacity
         joining = attempts[:-1] if full else attempts
         throughput, offered = float(joining.sum()), float(attempts.sum())
-        L, Lq = float(pi @ n), float(pi @ np.maximum(n - self.servers, 0))
+        waiting = np.maximum(n - self.servers, 0)
+
+        def mean_time(counts: Numbers) -> float:
+            """Little's law, in logarithms if the mean count is too small for a float."""
+            if pi @ counts > TINY or not throughput:
+                return _share(float(pi @ counts), throughput)
+            with np.errstate(divide="ignore"):
+                return float(np.exp(np.logaddexp.reduce(log_pi + np.log(counts)) - math.log(throughput)))
 
         def pmf(k: int) -> float:
             p = float(pi[min(k, last)])
@@ -86,14 +96,16 @@ class BirthDeath:
             return p
 
         def births_from(k: int) -> float:
+            if k <= last:
+                return float(attempts[k])
             p = pmf(k)
             return p * self._birth(k) if p else 0.0
 
         return BirthDeathResult(
-            L=L,
-            Lq=Lq,
-            W=_share(L, throughput),
-            Wq=_share(Lq, throughput),
+            L=float(pi @ n),
+            Lq=float(pi @ waiting),
+            W=mean_time(n),
+            Wq=mean_time(waiting),
             throughput=throughput,
             utilization=float(pi @ np.minimum(n, self.servers)) / self.servers,
             p_wait=_share(float(joining[n[: len(joining)] >= self.servers].sum()), throughput),
@@ -184,13 +196,14 @@ def _share(part: float, whole: float) -> float:
     return part / whole if whole else math.nan
 
 
-def _balance(up: Floats, down: Floats) -> Floats:
-    """The law with P(n) up[n] = P(n + 1) down[n]."""
+def _balance(up: Floats, down: Floats) -> tuple[Floats, Floats]:
+    """The law with P(n) up[n] = P(n + 1) down[n], and its logarithms."""
     # Once past a state with no deaths, the population never goes below it again.
     floor = int(np.flatnonzero(down == 0).max(initial=-1)) + 1
     steps = np.log(up[floor:]) - np.log(down[floor:])
     # Summing outwards from the likeliest state keeps the logarithms small, and so accurate, where they matter.
     mode = int(np.append(0.0, steps.cumsum()).argmax())
     logs = np.concatenate((-steps[:mode][::-1].cumsum()[::-1], [0.0], steps[mode:].cumsum()))
-    weights = np.append(np.zeros(floor), np.exp(logs))
-    return np.asarray(weights / weights.sum())
+    logs = np.append(np.full(floor, -np.inf), logs)
+    weights = np.exp(logs)
+    return weights / weights.sum(), logs - math.log(weights.sum())

@@ -21,6 +21,20 @@ def test_one_server(load):
     assert [r.pmf(far), r.arrival_pmf(far), r.departure_pmf(far)] == close([(1 - load) * load**far] * 3)
 
 
+@pytest.mark.parametrize(
+    ("birth", "deaths"),
+    [(1e200, [1e-200] * 3), (1e-200, [1e200] * 3), (1e200, [1e200, 1e200, 1e-200]), (1e-170, [1e150, 1e-100, 1e100])],
+)
+def test_loads_beyond_floating_point(birth, deaths):
+    r = qt.BirthDeath(lambda n: birth, lambda n: deaths[n - 1], capacity=3).solve()
+    weights = [mp.fprod(mp.mpf(birth) / death for death in deaths[:n]) for n in range(4)]
+    joining = birth * sum(weights[:3])
+    W, Wq = (sum(max(n - served, 0) * w for n, w in enumerate(weights)) / joining for served in (0, 1))
+    assert [r.W, r.Wq, r.throughput] == close([float(W), float(Wq), float(joining / sum(weights))])
+    left_behind = [float(birth * w / joining) for w in weights[:3]]
+    assert [r.departure_pmf(n) for n in range(3)] == pytest.approx(left_behind, rel=1e-9, abs=1e-100)
+
+
 @pytest.mark.parametrize("load", [1 - 1e-12, 1, 1 + 1e-12])
 def test_finite_room_at_load_one(load):
     r = qt.BirthDeath(lambda n: load, lambda n: 1, capacity=10).solve()
