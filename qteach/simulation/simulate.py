@@ -25,8 +25,12 @@ from qteach.simulation.runner import Runner
 from qteach.simulation.streams import Streams
 
 PILOT = 500
-# The number of events that repays getting the kernel ready, if it is loaded, in the cache, or still to be compiled.
-WORTH_CALLING, WORTH_LOADING, WORTH_COMPILING = 5_000, 60_000, 2_000_000
+# The Python engine takes about a microsecond for an event, and three times that if it logs them. These are the numbers
+# of events that take as long as setting up the kernel for one run, loading it from the cache, and compiling it.
+WORTH_CALLING, WORTH_LOADING, WORTH_COMPILING = 5_000, 500_000, 4_000_000
+LOGGING_COST = 3
+
+_events_so_far = 0.0  # that the kernel could have run: many middling runs repay loading it, as one long one does
 
 
 def simulate(
@@ -65,7 +69,8 @@ def simulate(
     and ``records=True`` every customer and visit too; without them memory does not grow with the length of the run.
 
     Long runs of first-come-first-served stations go to compiled code. ``engine="python"`` or ``"compiled"`` forces the
-    choice, which changes the speed but not the path.
+    choice, which changes the speed but not the path. If the compiled code cannot be loaded, a warning says why and the
+    Python engine runs instead.
 
     >>> import qteach as qt
     >>> run = simulate(qt.MM1(arrival_rate=1, service_rate=2), customers=50_000, seed=1)
@@ -90,11 +95,11 @@ def simulate(
             raise ModelError("steps is for chains and point processes. Give a queueing model customers or until.")
         unit = "services" if description.closed else "customers"
         plan = Plan.checked({unit: None, "customers": customers, "until": until}, warmup, replications)
-        chosen = CompiledEngine if _wants_kernel(engine, description, plan, seed) else Engine
+        logging = records or paths
+        compiled = _wants_kernel(engine, description, plan, seed, logging=logging) and compiling.load()
+        chosen = CompiledEngine if compiled else Engine
         with closing(Progress(plan)) as progress:
-            engines = (
-                chosen(description, Streams(seed, r), logging=records or paths) for r in range(plan.replications)
-            )
+            engines = (chosen(description, Streams(seed, r), logging=logging) for r in range(plan.replications))
             outcomes = [Runner(each, progress, records=records, paths=paths).run(plan) for each in engines]
         run = Run(Data(description, outcomes), scopes(description)[0], model, seed, plan)
     if run._doubt:
@@ -102,7 +107,8 @@ def simulate(
     return run
 
 
-def _wants_kernel(engine: str, description: Description, plan: Plan, seed: int) -> bool:
+def _wants_kernel(engine: str, description: Description, plan: Plan, seed: int, *, logging: bool) -> bool:
+    global _events_so_far
     if engine == "compiled" and not suits(description):
         raise ModelError(
             "The compiled engine runs only ordinary first-come-first-served stations, with single arrivals and no "
@@ -115,9 +121,10 @@ def _wants_kernel(engine: str, description: Description, plan: Plan, seed: int) 
     count, until = plan.stops()[-1]
     pilot.advance(count, until, PILOT)
     done = plan.reached(max(pilot.count, 1), pilot.now)
-    if done == 1 and plan.replications == 1:
+    events = (PILOT / done if done else math.inf) * (LOGGING_COST if logging else 1)
+    if events <= WORTH_CALLING:
         return False
-    events = plan.replications * (PILOT / done if done else math.inf)
-    if compiling.is_loaded():
-        return events > WORTH_CALLING * plan.replications
-    return events > WORTH_COMPILING or (events > WORTH_LOADING and compiling.is_saved())
+    _events_so_far += events * plan.replications
+    if compiling.is_loaded() or _events_so_far > WORTH_COMPILING:
+        return True
+    return _events_so_far > WORTH_LOADING and compiling.is_saved()

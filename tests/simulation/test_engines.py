@@ -2,9 +2,6 @@
 
 import heapq
 import math
-import os
-import subprocess
-import sys
 import tracemalloc
 
 import numpy as np
@@ -47,6 +44,7 @@ EVERY = MODELS | FIFO | {"blocking": BLOCKING}
 @pytest.mark.parametrize("length", [{"customers": 5_000}, {"until": 3_000}])
 @pytest.mark.parametrize("name", FIFO)
 def test_one_seed_gives_one_path_in_both_engines(name, length):
+    assert compiling.load()  # or both runs would be the Python engine's
     slow, fast = (qt.simulate(FIFO[name], seed=3, records=True, engine=e, **length) for e in ("python", "compiled"))
     assert slow._data.outcomes[0].log.tobytes() == fast._data.outcomes[0].log.tobytes()
     assert len(slow.visits) > 2_000
@@ -188,30 +186,3 @@ def test_memory_stays_flat(engine, customers, monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] - peaks[0] < 8 * customers  # under 3 bytes for each extra customer
-
-
-def fresh_python(code, cache):
-    code = f"import sys, qteach as qt\n{code}\nprint('numba' in sys.modules, 'llvmlite.binding' in sys.modules)"
-    environment = os.environ | {"QTEACH_CACHE": str(cache), "QTEACH_OUTPUT": "html"}
-    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True)
-    assert not done.stderr
-    return done.stdout.split()
-
-
-def test_the_kernel_is_compiled_only_for_long_runs_and_only_once(tmp_path):
-    default = "print(round(qt.simulate(qt.MM1(1, 2), seed=1).W.value, 9))"
-    value, *loaded = fresh_python(default, tmp_path)
-    assert loaded == ["False", "False"]
-    damaged = tmp_path / "simulation" / compiling._path().name
-    damaged.parent.mkdir()
-    damaged.write_bytes(b"cut short by a full disk")
-    assert fresh_python("qt.simulate(qt.MM1(1, 2), 3_000_000)", tmp_path) == ["True", "True"]
-    assert fresh_python(default, tmp_path) == [value, "False", "True"]
-    assert list(damaged.parent.iterdir()) == [damaged]
-
-
-def test_a_cache_that_cannot_be_written_is_no_error(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("QTEACH_CACHE", str(tmp_path / "file"))
-    compiling._save(b"code")
-    assert compiling._read() is None

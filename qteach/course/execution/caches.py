@@ -12,7 +12,7 @@ import tempfile
 import threading
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from qteach._support import locations
@@ -22,7 +22,7 @@ from qteach.course.execution.sandbox import Sandbox
 # Package -> the signs that a notebook will use it, and code that fills its cache.
 WARM_UPS = {
     "matplotlib": (r"matplotlib|\.plot\(", "import matplotlib.pyplot"),
-    "numba": (r"\bsimulate\(", "from qteach.simulation.compiled_engine.compiling import load; load()"),
+    "numba": (r"\bsimulate\(", "from qteach.simulation.compiled_engine.compiling import load; assert load()"),
 }
 WARM_UP_SECONDS = 300
 _LOCK = threading.Lock()
@@ -33,13 +33,12 @@ def cached_files(steps: list[str], sandbox: Sandbox) -> dict[str, Path]:
     files: dict[str, Path] = {}
     for package, (signs, code) in WARM_UPS.items():
         if any(re.search(signs, step) for step in steps):
-            folder = locations.cache() / "kernels" / _key(package)
-            with _LOCK, suppress(OSError, Lost):  # without a cache, marking is only slower
+            with _LOCK, suppress(OSError, Lost, PackageNotFoundError):  # without a cache, marking is only slower
+                folder = locations.cache() / "kernels" / _key(package)
                 if not folder.exists():
                     _fill(folder, code, sandbox)
-            files |= {
-                f"cache/{path.relative_to(folder).as_posix()}": path for path in folder.rglob("*") if path.is_file()
-            }
+                found = (path for path in folder.rglob("*") if path.is_file())
+                files |= {f"cache/{path.relative_to(folder).as_posix()}": path for path in found}
     return files
 
 

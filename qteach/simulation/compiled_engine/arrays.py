@@ -29,7 +29,18 @@ GAUGE = _record("level base room", "since")  # its histogram is in the cells fro
 CELL = _record("", "time found left")
 SUMS = _record("", "stay wait waited refused busy")
 ROW = _record("event customer job_class station", "time work wait")
-NUMBER = np.dtype("f8")
 
-# The kernel's arguments, in order.
-ARRAYS = ("state", "stations", "classes", "jobs", "heap", "streams", "numbers", "gauges", "cells", "sums", "rows")
+# What the kernel is given, in order.
+ARRAYS = {
+    "state": STATE,
+    "stations": STATION,
+    "classes": CLASS,
+    "jobs": JOB,
+    "heap": PLANNED,
+    "streams": STREAM,
+    "numbers": np.dtype("f8"),
+    "gauges": GAUGE,
+    "cells": CELL,
+    "sums": SUMS,
+    "rows": ROW,
+}

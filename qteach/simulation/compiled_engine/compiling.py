@@ -1,30 +1,37 @@
-"""Compile the kernel once for each machine, and keep its machine code in the cache.
+"""Getting the kernel ready: numba compiles it once, and keeps it in qteach's cache."""
 
-numba's own cache takes a second to load, nearly all of it spent starting numba. The kernel needs nothing of numba when
-it runs, so its machine code is saved whole, and later loaded by llvmlite alone.
-"""
-
-import contextlib
-import ctypes
 import hashlib
+import os
+import sys
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from qteach._support import locations
 
-SYMBOL = "qteach_advance"
-SOURCES = ("compiling.py", "../events.py", "../python_engine/jobs.py", "kernel.py", "arrays.py")
-SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p)
-DIGEST = hashlib.sha256().digest_size
+# numba notices a change only in the file that it compiles, and not in those that the file imports.
+SOURCES = ("kernel.py", "arrays.py", "../events.py")
 
 
-@dataclass(frozen=True)
-class Kernel:
-    advance: Callable[[int, int], None]
-    owner: Any  # the machine code lives as long as this does
+@cache
+def load() -> Callable[..., None] | None:
+    """The compiled kernel. If it cannot be had, a warning says why, once, and the result is None."""
+    try:
+        from qteach.simulation.compiled_engine.kernel import compile_kernel
+
+        with suppress(Exception):  # a cache that cannot be used costs only time
+            return _through_cache(compile_kernel)
+        return compile_kernel(None)
+    except Exception as error:  # numba may be missing, or made for another NumPy, or fail in its own ways
+        warnings.warn(
+            f"The compiled engine could not be loaded ({type(error).__name__}: {error}), so simulations use the "
+            "Python engine, which gives the same results more slowly. Installing numba again may mend it.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+        return None
 
 
 def is_loaded() -> bool:
@@ -32,80 +39,41 @@ def is_loaded() -> bool:
 
 
 def is_saved() -> bool:
-    return _path().is_file()
+    """Whether the cache holds the kernel, undamaged."""
+    try:
+        return (_folder() / "checksum").read_bytes() == _checksum()
+    except (OSError, ImportError):
+        return False
 
 
-@cache
-def load() -> Kernel:
-    """The kernel, from the cache if it is there and whole."""
-    code = _read()
-    if code is None:
-        from qteach.simulation.compiled_engine.kernel import compile_kernel
-
-        function = compile_kernel()
-        code = _machine_code(function)
-        if code is None:
-            return Kernel(SIGNATURE(function.address), function)
-        _save(code)
-    llvm = _llvm()
-    linker = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
-    linker.add_object_file(llvm.ObjectFileRef.from_data(code))
-    linker.finalize_object()
-    return Kernel(SIGNATURE(linker.get_function_address(SYMBOL)), linker)
+def _through_cache(compile_kernel: Callable[[Path | None], Callable[..., None]]) -> Callable[..., None]:
+    """Several processes may do this at once: each file is replaced in one step, and a missing one is made again."""
+    if not is_saved():
+        # numba does not check its files, and running damaged machine code would crash Python.
+        for path in _files():
+            path.unlink(missing_ok=True)
+    _folder().mkdir(parents=True, exist_ok=True)
+    if not os.access(_folder(), os.W_OK):
+        return compile_kernel(None)  # or numba would write into the installed package instead
+    kernel = compile_kernel(_folder())
+    with suppress(OSError):
+        if not is_saved():
+            locations.write(_folder() / "checksum", _checksum())
+    return kernel
 
 
-def _machine_code(function: Any) -> bytes | None:
-    """The function as an object file, or None if some version of numba leaves it depending on other code."""
-    llvm, machine = _llvm(), _machine()
-    module = llvm.parse_assembly(function.inspect_llvm())
-    for part in (*module.functions, *module.global_variables):
-        if part.name == function.native_name:
-            part.name = SYMBOL
-        elif not part.is_declaration:
-            part.linkage = "internal"  # so that the optimizer drops numba's handling of errors that cannot occur
-    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
-    builder.getModulePassManager().run(module, builder)
-    parts = (*module.functions, *module.global_variables)
-    if any(part.is_declaration and not part.name.startswith("llvm.") for part in parts):
-        return None
-    return bytes(machine.emit_object(module))
+def _files() -> list[Path]:
+    return sorted(_folder().glob("*/*.nb[ic]"))
 
 
-def _llvm() -> Any:
-    import llvmlite.binding as llvm
-
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    return llvm
+def _checksum() -> bytes:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in _files())).digest()
 
 
-def _machine() -> Any:
-    # No processor is named, so the code suits every machine of this kind that shares the cache.
-    llvm = _llvm()
-    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(codemodel="jitdefault", jit=True)
+def _folder() -> Path:
+    from importlib.metadata import version  # slow to import
 
-
-def _path() -> Path:
-    import platform
-
-    import llvmlite
-
-    key = hashlib.sha256(f"{platform.system()} {platform.machine()} {llvmlite.__version__}".encode())
+    key = hashlib.sha256(f"{__file__} {sys.version} {version('numba')}".encode())
     for name in SOURCES:
         key.update((Path(__file__).parent / name).read_bytes())
-    return locations.cache() / "simulation" / f"kernel-{key.hexdigest()[:24]}.bin"
-
-
-def _read() -> bytes | None:
-    try:
-        saved = _path().read_bytes()
-    except OSError:
-        return None
-    # Running damaged machine code would crash Python, so it is checked first.
-    return saved[DIGEST:] if hashlib.sha256(saved[DIGEST:]).digest() == saved[:DIGEST] else None
-
-
-def _save(code: bytes) -> None:
-    """Several processes may compile at once, and the last one's copy stays. A read-only cache is no error."""
-    with contextlib.suppress(OSError):
-        locations.write(_path(), hashlib.sha256(code).digest() + code)
+    return locations.cache() / "simulation" / f"kernel-{key.hexdigest()[:16]}"

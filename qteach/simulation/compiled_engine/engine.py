@@ -1,4 +1,4 @@
-"""The compiled engine: it lays a description out in arrays, and feeds the kernel random numbers and room."""
+"""The compiled engine: it puts a description into arrays, and feeds the kernel random numbers and room."""
 
 from dataclasses import replace
 from typing import Any
@@ -34,7 +34,9 @@ class CompiledEngine:
     STRIDE = 2_000_000
 
     def __init__(self, description: Description, streams: Streams, *, logging: bool = False) -> None:
-        self.description, self.kernel = description, compiling.load()
+        kernel = compiling.load()
+        assert kernel is not None
+        self.description, self.kernel = description, kernel
         self.replication = streams.replication
         self.now, self.count = 0.0, 0
         gauges, size = Gauges(description), len(description.classes)
@@ -88,7 +90,7 @@ class CompiledEngine:
         state = self.state[0]
         state["target"], state["until"], state["events"] = min(count, UNLIMITED), until, events
         while True:
-            self.kernel.advance(len(self.classes), self.address)
+            self.kernel(tuple(getattr(self, name) for name in arrays.ARRAYS))
             if not state["needy"]:
                 break
             state["needy"] = 0
@@ -114,7 +116,6 @@ class CompiledEngine:
         self.jobs["behind"][old:] = np.append(np.arange(old + 1, old + extra), NONE)
         self.heap = np.append(self.heap, np.zeros(extra, arrays.PLANNED))
         self.state["free_slot"] = old
-        self._locate()
 
     def _more_cells(self) -> None:
         rooms = np.maximum(self.gauges["room"], 2 * self.gauges["level"] + FIRST_ROOM)
@@ -122,11 +123,6 @@ class CompiledEngine:
         for new, (old, room) in zip(bases, self.gauges[["base", "room"]].tolist(), strict=True):
             cells[new : new + room] = self.cells[old : old + room]
         self.cells, self.gauges["base"], self.gauges["room"] = cells, bases, rooms
-        self._locate()
-
-    def _locate(self) -> None:
-        self.addresses = np.array([getattr(self, name).ctypes.data for name in arrays.ARRAYS], dtype=np.uintp)
-        self.address = self.addresses.ctypes.data
 
     def _drain_log(self) -> None:
         rows = self.rows[: self.state["logged"][0]]

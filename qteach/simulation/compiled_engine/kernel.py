@@ -7,6 +7,7 @@ the same seed gives the same path. Only ``compiling.py`` imports this file, sinc
 import math
 from collections import namedtuple
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -18,12 +19,11 @@ from qteach.simulation.events import ARRIVALS_LAST, ARRIVE, FINISH, JOIN, LEAVE,
 F = TypeVar("F", bound=Callable[..., Any])
 Memory = namedtuple("Memory", "state stations classes jobs heap streams numbers gauges cells sums rows")
 
-# With no reference counting and no exceptions, the machine code needs nothing of numba's when it runs.
-OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "boundscheck": False}
-
 
 def step(function: F) -> F:
-    return cast(F, numba.njit(function, _nrt=False, forceinline=True, no_cfunc_wrapper=True, **OPTIONS))
+    """Compile into the caller. The kernel allocates nothing, so it does without numba's slow reference counting."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(function, forceinline=True, error_model="numpy", **options))
 
 
 @step
@@ -225,9 +225,10 @@ def finish(m: Memory, slot: int, stays: Any) -> None:
         start(m, first)
 
 
-@step
-def advance(m: Memory, classes: int) -> None:
+def advance(given: tuple[Any, ...]) -> None:
     """Place the initial customers, then let events happen until Python is needed or the stretch is over."""
+    m = Memory(given[0][0], *given[1:])  # the state is an array of one record
+    classes = len(m.classes)
     state, stays = m.state, m.sums[classes]
     while state.placing < classes and not state.needy:
         if m.classes[state.placing].unplaced:
@@ -254,25 +255,13 @@ def advance(m: Memory, classes: int) -> None:
             plan(m, last.time, last.order, last.who)
 
 
-def compile_kernel() -> Any:
-    """A C function of the number of classes and the addresses of the arrays in ``arrays.ARRAYS``."""
-    view, size = numba.carray, 2**40  # no index is checked, so any length will do
-
-    def entry(classes: int, at: Any) -> None:
-        memory = Memory(
-            view(at[0], size, arrays.STATE)[0],
-            view(at[1], size, arrays.STATION),
-            view(at[2], size, arrays.CLASS),
-            view(at[3], size, arrays.JOB),
-            view(at[4], size, arrays.PLANNED),
-            view(at[5], size, arrays.STREAM),
-            view(at[6], size, arrays.NUMBER),
-            view(at[7], size, arrays.GAUGE),
-            view(at[8], size, arrays.CELL),
-            view(at[9], size, arrays.SUMS),
-            view(at[10], size, arrays.ROW),
-        )
-        advance(memory, classes)
-
-    types = numba.types
-    return numba.cfunc(types.void(types.int64, types.CPointer(types.voidptr)), **OPTIONS)(entry)
+def compile_kernel(cache: Path | None) -> Callable[..., None]:
+    """``advance``, compiled for ``arrays.ARRAYS``. numba keeps it in the folder ``cache``, if there is one."""
+    if numba.config.DISABLE_JIT:
+        raise RuntimeError("NUMBA_DISABLE_JIT is set")
+    given = numba.types.Tuple([numba.from_dtype(dtype)[::1] for dtype in arrays.ARRAYS.values()])
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache or "")
+    try:
+        return cast(Callable[..., None], numba.njit([(given,)], cache=bool(cache), nogil=True, _nrt=False)(advance))
+    finally:
+        numba.config.CACHE_DIR = usual

@@ -85,4 +85,4 @@ def customers(log: Log) -> Records:
 
 
 def _records(**columns: NDArray[Any]) -> Records:
-    return np.rec.fromarrays(list(columns.values()), names=list(columns))
+    return np.rec.fromarrays(list(columns.values()), dtype=[(name, column.dtype) for name, column in columns.items()])
