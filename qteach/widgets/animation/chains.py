@@ -7,9 +7,9 @@ import numpy as np
 from qteach.errors import ModelError
 from qteach.simulation.chains.jumps import start_of
 from qteach.simulation.trace import trace_jumps
-from qteach.widgets.animation.layout import NARROW, WIDE
+from qteach.widgets.animation.animated_model import Run, Subject, Wishes, line
 from qteach.widgets.animation.paths import Data, Path, Timing
-from qteach.widgets.animation.subject import Run, Subject, Wishes, line
+from qteach.widgets.animation.station_layout import NARROW, WIDE
 from qteach.widgets.diagram import state_diagram, state_name
 
 ALL_SHOWN = 36  # a chain with more states than this shows only those nearest to its start

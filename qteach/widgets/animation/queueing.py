@@ -12,13 +12,13 @@ from qteach.simulation import events
 from qteach.simulation.model.translation import describe
 from qteach.simulation.trace import Trace, trace
 from qteach.widgets import palette
-from qteach.widgets.animation import stays
-from qteach.widgets.animation.floor import floor_of
-from qteach.widgets.animation.layout import NARROW, WIDE, arrange
+from qteach.widgets.animation import timeline
+from qteach.widgets.animation.animated_model import Run, Subject, Wishes, line
 from qteach.widgets.animation.paths import Data, Path, Timing, short
-from qteach.widgets.animation.stays import changes
-from qteach.widgets.animation.subject import Run, Subject, Wishes, line
+from qteach.widgets.animation.station_graph import floor_of
+from qteach.widgets.animation.station_layout import NARROW, WIDE, arrange
 from qteach.widgets.animation.theory import UNSTABLE, steady_state
+from qteach.widgets.animation.timeline import changes
 
 TITLES = {
     "number": ("Number present", "Average number so far"),
@@ -137,7 +137,7 @@ class Queueing(Subject):
                     drawn, under = (each.reversed(timing.watch).below(total) for each in (under, drawn))
             extras = {"mean": short(path.mean(timing.ticks)), "under": under and under.data(timing)}
             lines.append(drawn.data(timing) | extras)
-        return stays.record(run.log, timing), lines
+        return timeline.record(run.log, timing), lines
 
     def _weights(self) -> Any:
         """For each line, how much a customer of each class adds to it. A call adds the units that it holds."""

@@ -13,11 +13,11 @@ from matplotlib.patches import Polygon, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from PIL import Image
 
-from qteach.widgets.animation.layout import WIDE
+from qteach.widgets.animation.animated_model import verdict
 from qteach.widgets.animation.paths import Data
+from qteach.widgets.animation.station_layout import WIDE
 from qteach.widgets.animation.still_scenes import INK, ChainScene, PointScene, tint
 from qteach.widgets.animation.still_stations import StationScene
-from qteach.widgets.animation.subject import verdict
 
 SCENES = {"stations": StationScene, "chain": ChainScene, "points": PointScene}
 CHARTS, HEADING, KEY_ROW = 190, 20, 19  # heights in pixels

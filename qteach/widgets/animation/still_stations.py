@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Polygon, Rectangle
 
-from qteach.widgets.animation.layout import OUTSIDE
 from qteach.widgets.animation.paths import Data
 from qteach.widgets.animation.shapes import Point
-from qteach.widgets.animation.stays import BLOCKED, LOST, PREEMPTED, WAITING
+from qteach.widgets.animation.station_layout import OUTSIDE
 from qteach.widgets.animation.still_scenes import INK, PT, TRIP, Scene, Walker, tint
+from qteach.widgets.animation.timeline import BLOCKED, LOST, PREEMPTED, WAITING
 
 
 class StationScene(Scene):

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 from qteach._support import arguments
 from qteach.errors import ModelError, UserError
-from qteach.widgets.animation.casting import DIRECTIONS, cast, is_function
-from qteach.widgets.animation.film import Rhythm, Script, rhythm_of, shoot
+from qteach.widgets.animation.animated_model import Wishes, verdict
+from qteach.widgets.animation.panels import DIRECTIONS, cast, is_function
 from qteach.widgets.animation.paths import Data
 from qteach.widgets.animation.queueing import TITLES
-from qteach.widgets.animation.subject import Wishes, verdict
+from qteach.widgets.animation.recording import Rhythm, Script, rhythm_of, shoot
 from qteach.widgets.base import PAGE_BUDGET, STILL_DPI, Widget, to_json
 from qteach.widgets.controls import Control, as_control, starting_setting
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from qteach.simulation.model.description import Description, StationSpec
-from qteach.widgets.animation.layout import OUTSIDE, Floor, Stop
+from qteach.widgets.animation.station_layout import OUTSIDE, Floor, Stop
 
 MOST_SEATS = 100  # any more in service are only counted
 

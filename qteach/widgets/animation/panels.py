@@ -6,10 +6,10 @@ from typing import Any
 from qteach._support import arguments
 from qteach.errors import ModelError
 from qteach.widgets.animation.chains import Chain
-from qteach.widgets.animation.film import Role
-from qteach.widgets.animation.points import Points
+from qteach.widgets.animation.recording import Role
+from qteach.widgets.animation.processes import Points
 from qteach.widgets.animation.queueing import Queueing
-from qteach.widgets.animation.subject import Subject, Wishes
+from qteach.widgets.animation.animated_model import Subject, Wishes
 from qteach.widgets.diagram import is_chain
 
 DIRECTIONS = ("forward", "backward", "both")

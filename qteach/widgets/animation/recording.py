@@ -13,7 +13,7 @@ import numpy as np
 
 from qteach.errors import ModelError
 from qteach.widgets.animation.paths import Data, Timing
-from qteach.widgets.animation.subject import Run, Subject
+from qteach.widgets.animation.animated_model import Run, Subject
 from qteach.widgets.animation.theory import UNSTABLE
 from qteach.widgets.controls import round_step
 

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from qteach.widgets.animation.layout import NARROW, OUTSIDE, WIDE, Floor, Stop, arrange
+from qteach.widgets.animation.station_layout import NARROW, OUTSIDE, WIDE, Floor, Stop, arrange
 
 
 def random_floor(seed):

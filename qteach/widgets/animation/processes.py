@@ -7,9 +7,9 @@ import numpy as np
 
 from qteach.simulation.trace import trace_jumps
 from qteach.widgets.animation import shapes
-from qteach.widgets.animation.layout import NARROW, WIDE
+from qteach.widgets.animation.station_layout import NARROW, WIDE
 from qteach.widgets.animation.paths import Data, Path, Timing, short
-from qteach.widgets.animation.subject import Run, Subject, line
+from qteach.widgets.animation.animated_model import Run, Subject, line
 
 
 class Points(Subject):

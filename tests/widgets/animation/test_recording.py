@@ -6,7 +6,7 @@ import pytest
 import qteach as qt
 from qteach.simulation import events
 from qteach.simulation.trace import trace
-from qteach.widgets.animation.stays import BLOCKED, LOST, PREEMPTED, SERVING
+from qteach.widgets.animation.timeline import BLOCKED, LOST, PREEMPTED, SERVING
 from qteach.widgets.base import PAGE_BUDGET
 from tests.support.animation import QUEUES, blocking_line, exp, jackson, ladder, rybko_stolyar, weather
 
