@@ -52,6 +52,14 @@ class Result(ShownAsTables):
             raise ModelError(f"The method '{self.method}' gives means only. qt.simulate(model).pmf(n) estimates it.")
         return float(self._pmf(arguments.whole("n", n)))
 
+    def _given(self, law: Callable[[Any], float] | None, what: str) -> Callable[[Any], float]:
+        if law is None:
+            raise ModelError(
+                f"The method '{self.method}' does not give the distribution of {what} for this model. "
+                "qt.simulate(model) can estimate it."
+            )
+        return law
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self._compared() == other._compared()
 

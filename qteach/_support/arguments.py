@@ -1,11 +1,13 @@
-"""Checks on a model's arguments. Each returns the value as a plain Python number, or raises ``ModelError``."""
+"""Checks on a model's arguments. Each returns the value in plain Python, or raises ``ModelError``."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
 from qteach.errors import ModelError, UnstableError
+
+Check = Callable[[str, Any], Any]
 
 LARGEST_SCALE = 1e150  # of a time or a rate whose square a float can still hold
 
@@ -90,6 +92,25 @@ def one_of(name: str, value: Any, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise ModelError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
     return value
+
+
+def listed(name: str, values: Any, length: int | None = None, per: str = "station") -> tuple[Any, ...]:
+    """A non-empty list as a tuple. With ``length``, it must have one entry ``per`` station, class or step."""
+    scalar = getattr(values, "shape", None) == ()
+    if scalar or isinstance(values, str | Mapping | set) or not isinstance(values, Iterable):
+        wanted = "" if length is None else f" with one entry per {per}"
+        raise ModelError(f"{name} must be a list{wanted}, not {values!r}.")
+    entries = tuple(values)
+    if length is not None and len(entries) != length:
+        raise ModelError(f"{name} needs one entry per {per}, so {length} in all, but it has {len(entries)}.")
+    if not entries:
+        raise ModelError(f"{name} is empty. Give at least one entry.")
+    return entries
+
+
+def each(check: Check, name: str, values: Any, length: int | None = None, per: str = "station") -> tuple[Any, ...]:
+    """A list whose entries have all passed ``check``."""
+    return tuple(check(f"{name}[{i}]", value) for i, value in enumerate(listed(name, values, length, per)))
 
 
 def stable(load: float, where: str = "The queue") -> None:

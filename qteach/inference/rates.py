@@ -6,11 +6,9 @@ one expression, which peaks at μ = d / γ.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
-import numpy as np
 from scipy.special import chdtrc, gammainccinv, gammaincinv, ndtri
 
 from qteach._support import arguments
@@ -18,6 +16,7 @@ from qteach._support.tables import ShownAsTables, Table
 from qteach.errors import ModelError
 
 INTERVALS = {"likelihood": "likelihood-ratio", "normal": "normal", "exact": "exact Poisson"}
+PER = "station or period"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -140,11 +139,11 @@ class RateEstimates(ShownAsTables):
     method: str = "likelihood"
 
     def __post_init__(self) -> None:
-        counts = _each("counts", self.counts, None, arguments.whole)
-        exposures = _each("exposures", self.exposures, len(counts), arguments.positive)
+        counts = arguments.each(arguments.whole, "counts", self.counts)
+        exposures = arguments.each(arguments.positive, "exposures", self.exposures, len(counts), PER)
         unnamed = isinstance(self.names, tuple) and not self.names
-        names = _each("names", range(len(counts)) if unnamed else self.names, len(counts), lambda _, name: str(name))
-        arguments.store(self, counts=counts, exposures=exposures, names=names)
+        names = arguments.listed("names", range(len(counts)) if unnamed else self.names, len(counts), PER)
+        arguments.store(self, counts=counts, exposures=exposures, names=tuple(map(str, names)))
         self.pooled()  # checks confidence and method
 
     def __len__(self) -> int:
@@ -163,7 +162,7 @@ class RateEstimates(ShownAsTables):
 
     def test(self, rates: Sequence[float]) -> RateTest:
         """Test that the true rates are ``rates``, by 2 Σ [d log(d / γμ) − d + γμ] on one degree of freedom each."""
-        given = _each("rates", rates, len(self), arguments.positive)
+        given = arguments.each(arguments.positive, "rates", rates, len(self), PER)
         hypothesis = "the rates are " + ", ".join(f"{rate:.6g}" for rate in given)
         return RateTest(hypothesis=hypothesis, statistic=self._statistic(given), degrees=len(self))
 
@@ -198,14 +197,3 @@ def _table(estimates: list[RateEstimate]) -> Table:
         [e.name, *(f"{x:.5g}" for x in (e.value, e.low, e.high)), str(e.count), f"{e.exposure:.6g}"] for e in estimates
     ]
     return Table(caption, ["name", "value", "low", "high", "count", "exposure"], rows)
-
-
-def _each(name: str, values: Any, count: int | None, check: Callable[[str, Any], Any]) -> tuple[Any, ...]:
-    if isinstance(values, str | Mapping | set) or not np.iterable(values):
-        raise ModelError(f"{name} must be a list with one entry for each station or period, not {values!r}.")
-    checked = tuple(check(f"{name}[{i}]", value) for i, value in enumerate(values))
-    if not checked or count not in (None, len(checked)):
-        raise ModelError(
-            f"{name} needs one entry for each station or period: {count or 'at least 1'}, not {len(checked)}."
-        )
-    return checked

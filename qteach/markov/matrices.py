@@ -129,6 +129,6 @@ def is_state(index: Mapping[State, int], value: Any) -> bool:
         return False
 
 
-def listing(states: Sequence[State], most: int = 6) -> str:
+def listing(states: Sequence[State]) -> str:
     """The first few states, for a message."""
-    return "{" + ", ".join(map(repr, states[:most])) + (", ...}" if len(states) > most else "}")
+    return "{" + ", ".join(map(repr, states[:6])) + (", ...}" if len(states) > 6 else "}")

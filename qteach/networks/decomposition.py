@@ -23,6 +23,7 @@ from qteach.networks import product_form
 from qteach.networks.result import NetworkResult, StationResult, totals
 from qteach.networks.station import Station, arrival_rate, labels, services
 from qteach.queues.mms import MMs
+from qteach.queues.result import littles_law
 
 METHOD = "two-moment decomposition"
 
@@ -64,11 +65,7 @@ def decompose(
         markovian_wait = MMs(rate * law.mean, 1, station.servers).solve().Wq * law.mean
         Wq = float(markovian_wait * (arrival_scv[i] + service_scv[i]) / 2)
         result = StationResult(
-            L=rate * (Wq + law.mean),
-            Lq=rate * Wq,
-            W=Wq + law.mean,
-            Wq=Wq,
-            throughput=rate,
+            **littles_law(rate, Wq, law.mean),
             utilization=float(rho[i]),
             visits=float(rate / outside.sum()),
             arrival_scv=float(arrival_scv[i]),

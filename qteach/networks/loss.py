@@ -16,7 +16,6 @@ from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks.occupancy import Ints, Occupancy, log_poisson_weight, occupancy
-from qteach.networks.station import listed
 from qteach.results import Result
 
 
@@ -129,7 +128,8 @@ class LossNetwork:
         classes = []
         for k, only in enumerate(np.eye(len(rates), dtype=np.int64)):
             own: dict[str, Any] = measures(only) | {"W": self.holding[k].mean, "p_block": float(blocked[k])}
-            classes.append(Result(**own, _pmf=_class_pmf(k, loads, needs, capacities) if points else None))
+            pmf = _lookup(partial(_law_of_class, k, loads, needs, capacities)) if points else None
+            classes.append(Result(**own, _pmf=pmf))
         resources = []
         for r, capacity in enumerate(self.capacities):
             own = measures(needs[:, r])
@@ -151,22 +151,17 @@ class LossNetwork:
         return math.exp(log_empty + sum(map(log_poisson_weight, loads, state)))
 
 
-def _class_pmf(k: int, loads: Floats, needs: Ints, capacities: Ints) -> Callable[[int], float]:
+def _law_of_class(k: int, loads: Floats, needs: Ints, capacities: Ints) -> dict[int, float]:
     """P(n calls of class k) is proportional to a^n / n! times the chance that the others, alone, leave room."""
-
-    @cache
-    def law() -> Floats:
-        others = occupancy(np.delete(loads, k), np.delete(needs, k, axis=0), capacities)
-        room = np.full(others.log_chance.shape, capacities.max())
-        for r in np.flatnonzero(needs[k]):
-            room = np.minimum(room, (capacities[r] - others.used[r]) // needs[k, r])
-        log_room = np.full(room.max() + 1, -np.inf)
-        np.logaddexp.at(log_room, room.ravel(), others.log_chance.ravel())
-        log_weight = np.logaddexp.accumulate(log_room[::-1])[::-1]
-        log_weight += log_poisson_weight(loads[k], np.arange(len(log_room)))
-        return np.asarray(np.exp(log_weight - logsumexp(log_weight)))
-
-    return lambda n: float(law()[n]) if n < len(law()) else 0.0
+    others = occupancy(np.delete(loads, k), np.delete(needs, k, axis=0), capacities)
+    room = np.full(others.log_chance.shape, capacities.max())
+    for r in np.flatnonzero(needs[k]):
+        room = np.minimum(room, (capacities[r] - others.used[r]) // needs[k, r])
+    log_room = np.full(room.max() + 1, -np.inf)
+    np.logaddexp.at(log_room, room.ravel(), others.log_chance.ravel())
+    log_weight = np.logaddexp.accumulate(log_room[::-1])[::-1]
+    log_weight += log_poisson_weight(loads[k], np.arange(len(log_room)))
+    return dict(enumerate(np.exp(log_weight - logsumexp(log_weight)).tolist()))
 
 
 def _law_of_calls(loads: Floats, needs: Ints, capacities: Ints) -> dict[int, float]:
@@ -214,5 +209,4 @@ def _units(name: str, value: Any) -> int:
 
 def _each(name: str, values: Any, count: int | None, kind: str, check: Callable[[str, Any], Any]) -> tuple[Any, ...]:
     """Check a list with one entry for each class or resource. A lone value is a list of one."""
-    entries = listed(name, values if isinstance(values, Iterable) else [values], count, per=kind)
-    return tuple(check(f"{name}[{i}]", value) for i, value in enumerate(entries))
+    return arguments.each(check, name, values if isinstance(values, Iterable) else [values], count, per=kind)

@@ -15,10 +15,10 @@ from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks import product_form
 from qteach.networks.decomposition import decompose
-from qteach.networks.result import NetworkResult, State, independent_sum, totals
+from qteach.networks.result import NetworkResult, State, StationResult, independent_sum, totals
 from qteach.networks.routing import checked_routing, open_traffic, require_way_out
-from qteach.networks.station import Station, all_of, arrival_rate, checked_arrivals, labels, listed, services
-from qteach.networks.station_law import open_station
+from qteach.networks.station import Station, all_of, arrival_rate, checked_arrivals, labels, services
+from qteach.networks.station_law import open_prospects, visit_means
 
 JACKSON = "Jackson's product form"
 APPROXIMATE = 'solve(method="decomposition") approximates the means, and qt.simulate(model) estimates them.'
@@ -61,8 +61,7 @@ class OpenNetwork:
         services(stations)
         routing = checked_routing(routing, labels(stations))
         require_way_out(routing, labels(stations))
-        given = enumerate(listed("arrivals", arrivals, len(stations)))
-        arrivals = tuple(checked_arrivals(f"arrivals[{i}]", value) for i, value in given)
+        arrivals = arguments.each(checked_arrivals, "arrivals", arrivals, len(stations))
         if not any(map(arrival_rate, arrivals)):
             raise ModelError("arrivals are all 0, so nobody ever enters. Give at least one station a positive rate.")
         if np.ndim(blocking) or blocking not in (True, False):
@@ -128,7 +127,10 @@ class OpenNetwork:
         ):
             product_form.require_poisson(self.arrivals[i], places[i], APPROXIMATE)
             product_form.require_insensitive_or_exponential(station, [law], places[i], APPROXIMATE)
-            results.append(open_station(station, rate, law.mean, rate / self._input, JACKSON))
+            # Each station behaves as if it were alone, with Poisson arrivals at its total rate.
+            prospects, pmf = open_prospects(station, rate * law.mean)
+            means = visit_means(station, rate, law.mean, prospects) | {"visits": rate / self._input}
+            results.append(StationResult(**means, method=JACKSON, name=station.name, _pmf=pmf, _arrival_pmf=pmf))
 
         def probability(state: State) -> float:
             return math.prod(result.pmf(n) for result, n in zip(results, state, strict=True))

@@ -11,7 +11,6 @@ from qteach._support import arguments
 from qteach._support.tables import Table
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
-from qteach.networks.station import listed
 from qteach.queues.result import Pmf, measure
 from qteach.results import Result
 
@@ -32,9 +31,7 @@ class StationResult(Result):
 
     def arrival_pmf(self, n: int) -> float:
         """The share of arrivals at this station, from outside or inside, who find ``n`` others here."""
-        if self._arrival_pmf is None:
-            raise ModelError(f"The method '{self.method}' does not give what arrivals find at this station.")
-        return float(self._arrival_pmf(arguments.whole("n", n)))
+        return float(self._given(self._arrival_pmf, "what arrivals find")(arguments.whole("n", n)))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -61,8 +58,8 @@ class NetworkResult(Result):
         return parts[i].throughput * float(self._routing[i, j])
 
     def _checked(self, state: Sequence[int]) -> State:
-        counts = listed("state", state, len(self._routing), per="class" if self.classes else "station")
-        return tuple(arguments.whole(f"state[{i}]", n) for i, n in enumerate(counts))
+        per = "class" if self.classes else "station"
+        return arguments.each(arguments.whole, "state", state, len(self._routing), per)
 
     def _tables(self) -> list[Table]:
         tables = super()._tables()

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from qteach._support import arguments
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
-from qteach.networks.station import listed
 
 Indices = NDArray[np.intp]
 
@@ -20,13 +19,13 @@ ROUNDING = 1e-12  # a row this close to 1 sums to 1
 def checked_routing(routing: Any, places: Sequence[str], per: str = "station") -> Floats:
     """A read-only square matrix of probabilities whose rows sum to at most 1. ``places`` labels the rows."""
     size = len(places)
-    rows = listed("routing", routing.toarray() if hasattr(routing, "toarray") else _rows(routing), size, per)
+    rows = arguments.listed("routing", routing.toarray() if hasattr(routing, "toarray") else _rows(routing), size, per)
     P = np.empty((size, size))
     for i, row in enumerate(rows):
         if isinstance(row, np.ndarray) and row.shape == (size,) and row.dtype.kind in "fiu":
             P[i] = row
         else:
-            entries = listed(f"routing[{i}], the row of {places[i]},", row, size, per)
+            entries = arguments.listed(f"routing[{i}], the row of {places[i]},", row, size, per)
             P[i] = [arguments.number(f"routing[{i}][{j}]", p) for j, p in enumerate(entries)]
     for i, j in np.argwhere(~((P >= -ROUNDING) & (P <= 1 + ROUNDING))):
         arguments.probability(f"routing[{i}][{j}], from {places[i]} to {places[j]},", P[i, j])

@@ -20,7 +20,7 @@ from qteach.networks.compensation import (
     waiting,
     with_diagonal,
 )
-from qteach.queues.result import QueueResult
+from qteach.queues.result import QueueResult, seen_by_all
 from qteach.results import Result
 
 LIGHTEST_LOAD = 1e-30
@@ -130,17 +130,13 @@ class ShortestQueue:
             "method": "compensation approach",
         }
         one = Result(L=Lq / 2 + rho, Lq=Lq / 2, throughput=lam / 2, _pmf=partial(one_queue, terms, rho), **shared)
-        pmf = partial(both_queues, terms, rho)
         return ShortestQueueResult(
             L=Lq + 2 * rho,
             Lq=Lq,
             throughput=lam,
             stations=(one, one),
             terms=terms,
-            # The total moves one step at a time and arrivals are Poisson, so all three laws agree.
-            _pmf=pmf,
-            _arrival_pmf=pmf,
-            _departure_pmf=pmf,
+            **seen_by_all(partial(both_queues, terms, rho)),
             _wait_tail=lambda t: wait_tail(terms, gaps, rho, mu * t),
             _sojourn_tail=lambda t: wait_tail(terms, gaps, rho, mu * t) + in_service(terms, gaps, rho, mu * t),
             **shared,

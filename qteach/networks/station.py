@@ -1,7 +1,7 @@
 """A station of a network, and the checks on the arguments that all networks share."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Any, TypeVar
@@ -48,7 +48,7 @@ class Station:
         servers = arguments.server_count("servers", self.servers)
         arguments.store(
             self,
-            service=None if self.service is None else as_distribution("service", self.service),
+            service=optional_law("service", self.service),
             servers=servers,
             discipline=arguments.one_of("discipline", self.discipline, DISCIPLINES),
             capacity=arguments.room(self.capacity, servers),
@@ -57,8 +57,7 @@ class Station:
         if self.speeds is not None:
             if servers != 1:
                 raise ModelError("speeds describe the whole station, so give either servers or speeds, not both.")
-            speeds = enumerate(listed("speeds", self.speeds))
-            arguments.store(self, speeds=tuple(arguments.positive(f"speeds[{n}]", speed) for n, speed in speeds))
+            arguments.store(self, speeds=arguments.each(arguments.positive, "speeds", self.speeds))
 
     @property
     def _top_speed(self) -> float:
@@ -85,29 +84,19 @@ class Station:
         return self.speeds is None and self.servers in (1, math.inf)
 
 
+def optional_law(name: str, value: Any) -> Distribution | None:
+    return None if value is None else as_distribution(name, value)
+
+
 def checked_name(name: Any) -> str | None:
     if name is not None and not isinstance(name, str):
         raise ModelError(f"name must be text, not {name!r}.")
     return name
 
 
-def listed(name: str, values: Any, length: int | None = None, per: str = "station") -> tuple[Any, ...]:
-    """A non-empty list as a tuple. With ``length``, it must have one entry ``per`` station, class or step."""
-    scalar = isinstance(values, np.ndarray) and values.ndim == 0
-    if scalar or isinstance(values, str | Mapping | set) or not isinstance(values, Iterable):
-        wanted = "" if length is None else f" with one entry per {per}"
-        raise ModelError(f"{name} must be a list{wanted}, not {values!r}.")
-    entries = tuple(values)
-    if length is not None and len(entries) != length:
-        raise ModelError(f"{name} needs one entry per {per}, so {length} in all, but it has {len(entries)}.")
-    if not entries:
-        raise ModelError(f"{name} is empty. Give at least one entry.")
-    return entries
-
-
 def all_of(kind: type[T], name: str, values: Any) -> tuple[T, ...]:
     """A non-empty list of objects of one kind."""
-    entries = listed(name, values)
+    entries = arguments.listed(name, values)
     for i, entry in enumerate(entries):
         if not isinstance(entry, kind):
             raise ModelError(f"{name}[{i}] must be a qt.{kind.__name__}(...), not {entry!r}.")

@@ -18,7 +18,6 @@ import scipy
 
 from qteach.distributions.base import Floats
 from qteach.networks import product_form
-from qteach.networks.result import StationResult
 from qteach.networks.station import Station
 from qteach.queues.mms import MMs
 from qteach.queues.result import Pmf
@@ -142,10 +141,3 @@ def visit_means(station: Station, rate: float, mean: float, prospects: Floats) -
         "utilization": rate * mean * service / station.servers,
         "p_wait": product_form.p_wait(station, min(all_busy, 1.0)),
     }
-
-
-def open_station(station: Station, rate: float, mean: float, visits: float, method: str) -> StationResult:
-    """A station of a Jackson network, which behaves as if it were alone with Poisson arrivals at this rate."""
-    prospects, pmf = open_prospects(station, rate * mean)
-    means = visit_means(station, rate, mean, prospects)
-    return StationResult(**means, visits=visits, method=method, name=station.name, _pmf=pmf, _arrival_pmf=pmf)

@@ -10,7 +10,7 @@ from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.queues.durations import count_tails, residual_work
 from qteach.queues.embedded import in_clusters, left_behind, on_demand
-from qteach.queues.result import QueueResult, mean_gap, measure
+from qteach.queues.result import QueueResult, mean_gap, measure, seen_by_all
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -71,7 +71,6 @@ class UnreliableMG1:
             arrivals = in_clusters(size, count_tails(service, rate, size), cluster_rates / (rate or 1))
             return left_behind(size, 1 - rho, arrivals)
 
-        pmf = on_demand(present)
         return UnreliableResult(
             L=lam * Wq + rho,
             Lq=lam * Wq,
@@ -87,7 +86,5 @@ class UnreliableMG1:
             served_per_busy_period=1 / (1 - rho),
             p_down=lam * service.mean * alpha * repair.mean,
             completion_time=completion,
-            _pmf=pmf,
-            _arrival_pmf=pmf,
-            _departure_pmf=pmf,
+            **seen_by_all(on_demand(present)),
         )

@@ -8,7 +8,7 @@ import scipy
 from qteach._support import arguments
 from qteach._support.pickling import solver
 from qteach.queues.laws import exponential_wait
-from qteach.queues.result import QueueResult, measure
+from qteach.queues.result import QueueResult, littles_law, measure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -57,7 +57,6 @@ class BulkService:
         # A customer who finds n waiting sits through n // b + 1 batches, a geometric number with ratio α^b.
         drain = -mu * math.expm1(-b * y)
         Wq = busy / drain
-        wait_tail, sojourn_tail = exponential_wait(busy, drain, mu)
 
         def pmf(n: int) -> float:
             if n == 0:
@@ -69,11 +68,7 @@ class BulkService:
             return mu / (lam + mu) * busy * gap * alpha**n * series + idle * r**n
 
         return BulkResult(
-            L=lam * (Wq + 1 / mu),
-            Lq=lam * Wq,
-            W=Wq + 1 / mu,
-            Wq=Wq,
-            throughput=lam,
+            **littles_law(lam, Wq, 1 / mu),
             utilization=busy,
             p_wait=busy,
             method=f"bulk service, up to {b} at a time",
@@ -85,8 +80,7 @@ class BulkService:
             p_alone=idle * (1 + alpha) if b > 1 else 1.0,
             _pmf=pmf,
             _arrival_pmf=pmf,
-            _wait_tail=wait_tail,
-            _sojourn_tail=sojourn_tail,
+            **exponential_wait(busy, drain, mu),
         )
 
 

@@ -5,19 +5,10 @@ import math
 import numpy as np
 
 from qteach._support import arguments
-from qteach.distributions import (
-    Deterministic,
-    Distribution,
-    Empirical,
-    Erlang,
-    Exponential,
-    Gamma,
-    HyperExponential,
-    Uniform,
-    arrival_tails,
-)
+from qteach.distributions import Deterministic, Distribution, Empirical, HyperExponential, Uniform, arrival_tails
 from qteach.distributions.base import Floats
 from qteach.distributions.from_scipy import ScipyContinuous, ScipyDiscrete
+from qteach.distributions.gamma import _GammaFamily
 
 
 def count_tails(law: Distribution, rate: float, size: int) -> Floats:
@@ -43,7 +34,7 @@ def gamma_mixture(law: Distribution) -> list[tuple[float, float, float]]:
     """The law as (weight, shape, scale) for each of its gamma branches. The list is empty for other laws."""
     if isinstance(law, HyperExponential):
         return [(p, 1.0, mean) for p, mean in zip(law.probs, law.means, strict=True) if p > 0]
-    if isinstance(law, Exponential | Erlang | Gamma):
+    if isinstance(law, _GammaFamily):
         shape = 1 / law.scv
         return [(1.0, round(shape) if math.isclose(shape, round(shape), rel_tol=1e-14) else shape, law.mean * law.scv)]
     return []
@@ -51,12 +42,10 @@ def gamma_mixture(law: Distribution) -> list[tuple[float, float, float]]:
 
 def support(law: Distribution) -> tuple[float, float]:
     """Bounds that the time never leaves."""
-    if isinstance(law, Deterministic):
-        return law.mean, law.mean
     if isinstance(law, Uniform):
         return law.low, law.high
-    if isinstance(law, Empirical):
-        return float(np.min(law.samples)), float(np.max(law.samples))
+    if isinstance(law, Deterministic | Empirical):
+        return float(law._times[0]), float(law._times[-1])
     if isinstance(law, ScipyContinuous | ScipyDiscrete):
         low, high = law._frozen.support()
         return float(low), float(high)

@@ -12,7 +12,7 @@ from qteach.queues.erlang import erlang_c
 from qteach.queues.gms import MAX_SERVERS, GMs, nobody_waits
 from qteach.queues.mg1 import MG1
 from qteach.queues.mms import MMs
-from qteach.queues.result import QueueResult
+from qteach.queues.result import QueueResult, littles_law
 
 APPROXIMATIONS = {
     "kingman": "Kingman's heavy-traffic approximation",
@@ -86,11 +86,7 @@ class GGs:
             method = "kingman" if self.servers == 1 else "nozaki-ross" if poisson else "allen-cunneen"
         Wq = self._approximate_wait(method, rho) if self.servers < math.inf else 0.0
         return QueueResult(
-            L=lam * (Wq + mean),
-            Lq=lam * Wq,
-            W=Wq + mean,
-            Wq=Wq,
-            throughput=lam,
+            **littles_law(lam, Wq, mean),
             utilization=rho,
             method=APPROXIMATIONS[method],
             exact=False,

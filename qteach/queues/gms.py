@@ -12,7 +12,7 @@ from qteach.distributions import Distribution, as_distribution, lst_complement
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.queues.laws import exponential_wait
-from qteach.queues.result import QueueResult, mean_gap, measure
+from qteach.queues.result import QueueResult, littles_law, mean_gap, measure
 from qteach.queues.survivors import one_fewer, time_with_survivors
 
 MAX_SERVERS = 2000
@@ -79,13 +79,8 @@ class GMs:
         Wq = p_wait / drain
         occupied = sum(map(pmf, range(1, s))) + pmf(s) / gap
         served = mean_gap(arrival_pmf(0))
-        wait_tail, sojourn_tail = exponential_wait(p_wait, drain, mu)
         return GMsResult(
-            L=lam * (Wq + 1 / mu),
-            Lq=lam * Wq,
-            W=Wq + 1 / mu,
-            Wq=Wq,
-            throughput=lam,
+            **littles_law(lam, Wq, 1 / mu),
             utilization=rho,
             p_wait=p_wait,
             method=f"G/M/{s}",
@@ -98,19 +93,14 @@ class GMs:
             _pmf=pmf,
             _arrival_pmf=arrival_pmf,
             _departure_pmf=arrival_pmf,
-            _wait_tail=wait_tail,
-            _sojourn_tail=sojourn_tail,
+            **exponential_wait(p_wait, drain, mu),
         )
 
 
 def nobody_waits(lam: float, mean_service: float, servers: float, method: str) -> QueueResult:
     """The means at a station where every arrival finds a free server."""
     return QueueResult(
-        L=lam * mean_service,
-        Lq=0.0,
-        W=mean_service,
-        Wq=0.0,
-        throughput=lam,
+        **littles_law(lam, 0.0, mean_service),
         utilization=lam * mean_service / servers,
         p_wait=0.0,
         method=method,

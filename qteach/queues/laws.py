@@ -7,8 +7,8 @@ from itertools import accumulate
 import numpy as np
 
 from qteach.distributions.base import Floats
-from qteach.queues.poisson import poisson_average
-from qteach.queues.result import Pmf, Tail
+from qteach.queues.poisson import poisson_pmf
+from qteach.queues.result import Pmf, Tails
 
 
 def balance(ratios: Floats) -> Floats:
@@ -28,7 +28,7 @@ def as_pmf(probabilities: Floats) -> Pmf:
     return lambda n: float(probabilities[n]) if n < len(probabilities) else 0.0
 
 
-def exponential_wait(p_wait: float, decay: float, mu: float) -> tuple[Tail, Tail]:
+def exponential_wait(p_wait: float, decay: float, mu: float) -> Tails:
     """The tails of the wait and the stay, when those who wait do so for an exponential time of rate ``decay``."""
     slow, fast = sorted((decay, mu))
 
@@ -38,10 +38,10 @@ def exponential_wait(p_wait: float, decay: float, mu: float) -> tuple[Tail, Tail
         survival = math.exp(-slow * t)
         return (1 - p_wait) * math.exp(-mu * t) + p_wait * (survival + survival * slow * overlap)
 
-    return lambda t: p_wait * math.exp(-decay * t), sojourn_tail
+    return {"_wait_tail": lambda t: p_wait * math.exp(-decay * t), "_sojourn_tail": sojourn_tail}
 
 
-def erlang_mixture_wait(found: Floats, s: int, mu: float) -> tuple[Tail, Tail]:
+def erlang_mixture_wait(found: Floats, s: int, mu: float) -> Tails:
     """The tails of the wait and the stay of a customer who finds n others with probability ``found[n]``.
 
     Count the ticks of a Poisson clock of rate sμ. While the customer waits, each tick is a departure. Once in
@@ -61,6 +61,8 @@ def erlang_mixture_wait(found: Floats, s: int, mu: float) -> tuple[Tail, Tail]:
         ticks = s * mu * t
         if ticks > 4 * (last + 1000 * s):
             return 0.0
-        return poisson_average(lambda k: still_there[np.minimum(k, last)] * stays ** np.maximum(k - last, 0), ticks)
+        reach = 40 * math.sqrt(ticks) + 200  # further from the mean, a Poisson probability is too small for a float
+        k = np.arange(max(0, int(ticks - reach)), int(ticks + reach))
+        return float(poisson_pmf(k, ticks) @ (still_there[np.minimum(k, last)] * stays ** np.maximum(k - last, 0)))
 
-    return lambda t: tail(after_ticks()[0], t), lambda t: tail(after_ticks()[1], t)
+    return {"_wait_tail": lambda t: tail(after_ticks()[0], t), "_sojourn_tail": lambda t: tail(after_ticks()[1], t)}

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from qteach._support import arguments
 from qteach._support.pickling import solver
-from qteach.distributions import Distribution, as_distribution, is_exponential
+from qteach.distributions import Distribution, as_distribution
 from qteach.queues.durations import count_tails, residual_work
 from qteach.queues.embedded import left_behind, on_demand
-from qteach.queues.laws import exponential_wait
 from qteach.queues.mg1_waits import fifo_tails
-from qteach.queues.result import Pmf, QueueResult, mean_gap
+from qteach.queues.result import QueueResult, mean_gap, seen_by_all
 
 DISCIPLINES = ("fifo", "lifo", "siro", "ps", "lifo-preemptive")
 
@@ -55,15 +54,9 @@ class MG1:
         work = pollaczek_khinchine(lam, service)
         interrupts = self.discipline in ("ps", "lifo-preemptive")
         Wq = service.mean * rho / (1 - rho) if interrupts else work
-        pmf = (lambda n: (1 - rho) * rho**n) if interrupts else number_present(lam, service)
-
-        if self.discipline != "fifo":
-            tails = None
-        elif is_exponential(service):
-            tails = exponential_wait(rho, (1 - rho) / service.mean, 1 / service.mean)
-        else:
-            tails = fifo_tails(lam, service, pmf)
-
+        embedded = on_demand(lambda size: left_behind(size, 1 - rho, count_tails(service, lam, size)))
+        pmf = (lambda n: (1 - rho) * rho**n) if interrupts else embedded
+        tails = fifo_tails(lam, service, pmf) if self.discipline == "fifo" else {}
         return QueueResult(
             L=lam * Wq + rho,
             Lq=lam * Wq,
@@ -78,11 +71,8 @@ class MG1:
             busy_period=service.mean / (1 - rho),
             idle_period=mean_gap(lam),
             served_per_busy_period=1 / (1 - rho),
-            _pmf=pmf,
-            _arrival_pmf=pmf,
-            _departure_pmf=pmf,
-            _wait_tail=tails[0] if tails else None,
-            _sojourn_tail=tails[1] if tails else None,
+            **seen_by_all(pmf),
+            **tails,
         )
 
     def _wait_variance(self, Wq: float) -> float:
@@ -153,9 +143,7 @@ class FirstServiceMG1:
             busy_period=busy_period,
             idle_period=mean_gap(lam),
             served_per_busy_period=served,
-            _pmf=pmf,
-            _arrival_pmf=pmf,
-            _departure_pmf=pmf,
+            **seen_by_all(pmf),
         )
 
 
@@ -164,8 +152,3 @@ def pollaczek_khinchine(lam: float, service: Distribution) -> float:
     rho = lam * service.mean
     arguments.stable(rho)
     return residual_work(lam, service) / (1 - rho)
-
-
-def number_present(lam: float, service: Distribution) -> Pmf:
-    """The law of the number in an M/G/1 queue whose services are never interrupted."""
-    return on_demand(lambda size: left_behind(size, 1 - lam * service.mean, count_tails(service, lam, size)))

@@ -6,26 +6,30 @@ from functools import cache
 import numpy as np
 import scipy
 
-from qteach.distributions import Distribution
+from qteach.distributions import Distribution, is_exponential
 from qteach.distributions.base import Floats
 from qteach.queues.durations import count_tails, gamma_mixture
+from qteach.queues.laws import exponential_wait
 from qteach.queues.poisson import poisson_pmf, poisson_tail
-from qteach.queues.result import Pmf, Tail
+from qteach.queues.result import Pmf, Tails
 
 MAX_PHASES = 100
 
 
-def fifo_tails(lam: float, service: Distribution, pmf: Pmf) -> tuple[Tail, Tail] | None:
-    """The tails of the wait and of the stay, or None. ``pmf`` is the law of the number present."""
+def fifo_tails(lam: float, service: Distribution, pmf: Pmf) -> Tails:
+    """The tails of the wait and of the stay, if there is a formula. ``pmf`` is the law of the number present."""
+    if is_exponential(service):
+        rho = lam * service.mean
+        return exponential_wait(rho, (1 - rho) / service.mean, 1 / service.mean)
     if service.scv == 0:
         return _deterministic(lam, service, pmf)
     parts = gamma_mixture(service)
     if parts and all(shape % 1 == 0 for _, shape, _ in parts) and sum(shape for _, shape, _ in parts) <= MAX_PHASES:
         return _phase_type(lam, parts)
-    return None
+    return {}
 
 
-def _phase_type(lam: float, parts: list[tuple[float, float, float]]) -> tuple[Tail, Tail]:
+def _phase_type(lam: float, parts: list[tuple[float, float, float]]) -> Tails:
     """A service that is a walk through exponential phases makes the wait one too.
 
     The wait is a geometric number of residual services. Whenever one ends, another starts with probability ρ, in a
@@ -50,7 +54,7 @@ def _phase_type(lam: float, parts: list[tuple[float, float, float]]) -> tuple[Ta
         return float((start @ _transitions(rates, t))[:states].sum())
 
     phases = int(sum(stages for _, stages, _ in parts))
-    return lambda t: tail(t, phases), lambda t: tail(t, 2 * phases)
+    return {"_wait_tail": lambda t: tail(t, phases), "_sojourn_tail": lambda t: tail(t, 2 * phases)}
 
 
 def _transitions(rates: Floats, t: float) -> Floats:
@@ -72,7 +76,7 @@ def _transitions(rates: Floats, t: float) -> Floats:
     return np.asarray(P / P.sum(axis=1, keepdims=True))
 
 
-def _deterministic(lam: float, service: Distribution, pmf: Pmf) -> tuple[Tail, Tail]:
+def _deterministic(lam: float, service: Distribution, pmf: Pmf) -> Tails:
     """With services of length D, let (k - 1)D ≤ t < kD and look at the queue kD - t before the customer arrives.
 
     The wait exceeds t exactly when those waiting then, and those who come in between, number k or more.
@@ -90,4 +94,4 @@ def _deterministic(lam: float, service: Distribution, pmf: Pmf) -> tuple[Tail, T
         more_than = np.convolve(near, np.append(overshoots[1:], 0.0))[: len(near)] / (1 - lam * D)
         return float(poisson_pmf(np.arange(len(near)), between) @ more_than[::-1] + poisson_tail(k - 1, between))
 
-    return wait_tail, lambda t: wait_tail(t - D) if t >= D else 1.0
+    return {"_wait_tail": wait_tail, "_sojourn_tail": lambda t: wait_tail(t - D) if t >= D else 1.0}

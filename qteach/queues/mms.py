@@ -12,7 +12,7 @@ from qteach.errors import ModelError
 from qteach.queues.erlang import erlang_b
 from qteach.queues.laws import as_pmf, balance, erlang_mixture_wait, exponential_wait
 from qteach.queues.poisson import poisson_pmf
-from qteach.queues.result import QueueResult, mean_gap
+from qteach.queues.result import QueueResult, mean_gap, seen_by_all
 
 MAX_CAPACITY = 10_000_000
 
@@ -90,10 +90,6 @@ class MMs:
 def _unlimited_servers(lam: float, mu: float) -> QueueResult:
     a = lam / mu
     served = math.exp(a) if a < 709 else math.inf
-
-    def pmf(n: int) -> float:
-        return float(poisson_pmf(n, a))
-
     return QueueResult(
         L=a,
         Lq=0.0,
@@ -108,9 +104,7 @@ def _unlimited_servers(lam: float, mu: float) -> QueueResult:
         busy_period=(math.expm1(a) if 0 < a < 709 else served) / (lam or mu),
         idle_period=mean_gap(lam),
         served_per_busy_period=served,
-        _pmf=pmf,
-        _arrival_pmf=pmf,
-        _departure_pmf=pmf,
+        **seen_by_all(lambda n: float(poisson_pmf(n, a))),
         _wait_tail=lambda t: 0.0,
         _sojourn_tail=lambda t: math.exp(-mu * t),
     )
@@ -133,7 +127,6 @@ def _unlimited_room(lam: float, mu: float, s: int) -> QueueResult:
         up_to_s = poisson_pmf(s, a) / blocking if blocking > 1e-20 else 1.0
         return float(poisson_pmf(n, a) / up_to_s / (1 + blocking * rho / spare))
 
-    wait_tail, sojourn_tail = exponential_wait(p_wait, drain, mu)
     return QueueResult(
         L=lam * Wq + a,
         Lq=lam * Wq,
@@ -148,11 +141,8 @@ def _unlimited_room(lam: float, mu: float, s: int) -> QueueResult:
         busy_period=busy_period,
         idle_period=mean_gap(lam),
         served_per_busy_period=1 + lam * busy_period,
-        _pmf=pmf,
-        _arrival_pmf=pmf,
-        _departure_pmf=pmf,
-        _wait_tail=wait_tail,
-        _sojourn_tail=sojourn_tail,
+        **seen_by_all(pmf),
+        **exponential_wait(p_wait, drain, mu),
     )
 
 
@@ -187,7 +177,6 @@ def _limited_room(lam: float, mu: float, s: int, capacity: int) -> QueueResult:
     served = mean_gap(float(found[0]))
     busy_period = float(p[1:].sum()) * served / throughput if lam else 1 / mu
     lost, lost_variance = _losses(ratios) if lam else (0.0, 0.0)
-    wait_tail, sojourn_tail = erlang_mixture_wait(found, s, mu)
     return QueueResult(
         L=L,
         Lq=throughput * Wq,
@@ -208,8 +197,7 @@ def _limited_room(lam: float, mu: float, s: int, capacity: int) -> QueueResult:
         _pmf=as_pmf(p),
         _arrival_pmf=as_pmf(p),
         _departure_pmf=as_pmf(found),
-        _wait_tail=wait_tail,
-        _sojourn_tail=sojourn_tail,
+        **erlang_mixture_wait(found, s, mu),
     )
 
 

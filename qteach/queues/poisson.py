@@ -1,11 +1,8 @@
 """Poisson probabilities that keep their digits when the mean is in the millions."""
 
-import math
-from collections.abc import Callable
-
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from qteach.distributions.base import Floats
 
@@ -25,13 +22,6 @@ def poisson_pmf(count: ArrayLike, mean: ArrayLike) -> Floats:
         stirling = 0.5 * np.log(2 * np.pi * k) + 1 / (12 * k) - 1 / (360 * k**3)
         careful = (k - mean) - k * np.log1p((k - mean) / mean) - stirling
     return np.asarray(np.exp(np.where((k < 1000) | (mean > 10 * k), plain, careful)))
-
-
-def poisson_average(function: Callable[[NDArray[np.int64]], Floats], mean: float) -> float:
-    """E[function(N)] for a Poisson N and a function between 0 and 1, summed wherever a float can hold the term."""
-    reach = 40 * math.sqrt(mean) + 200
-    counts = np.arange(max(0, int(mean - reach)), int(mean + reach))
-    return float(poisson_pmf(counts, mean) @ function(counts))
 
 
 def poisson_tail(count: ArrayLike, mean: ArrayLike) -> Floats:

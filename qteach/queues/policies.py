@@ -18,7 +18,7 @@ from qteach.queues.durations import count_tails
 from qteach.queues.embedded import left_behind, on_demand
 from qteach.queues.mg1 import pollaczek_khinchine
 from qteach.queues.poisson import poisson_tail
-from qteach.queues.result import QueueResult, measure
+from qteach.queues.result import QueueResult, measure, seen_by_all
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -159,7 +159,6 @@ def _resting(
         ordinary = left_behind(size, 1 - rho, count_tails(service, lam, size))
         return np.convolve(ordinary, np.trim_zeros(during_rest(size), "b"))[:size]
 
-    pmf = on_demand(present)
     return PolicyResult(
         L=lam * Wq + rho,
         Lq=lam * Wq,
@@ -174,7 +173,5 @@ def _resting(
         idle_period=idle_period,
         served_per_busy_period=lam * idle_period / (1 - rho),
         setup_rate=(1 - rho) / time_away,
-        _pmf=pmf,
-        _arrival_pmf=pmf,
-        _departure_pmf=pmf,
+        **seen_by_all(on_demand(present)),
     )

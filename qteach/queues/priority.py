@@ -13,7 +13,7 @@ from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.queues.durations import residual_work
-from qteach.queues.result import QueueResult
+from qteach.queues.result import QueueResult, littles_law
 from qteach.results import Result
 
 
@@ -72,11 +72,7 @@ class PriorityMG1:
                 Wq += service.mean * above / (1 - above)
             classes.append(
                 Result(
-                    L=rate * (Wq + service.mean),
-                    Lq=rate * Wq,
-                    W=Wq + service.mean,
-                    Wq=Wq,
-                    throughput=rate,
+                    **littles_law(rate, Wq, service.mean),
                     utilization=rate * service.mean,
                     p_wait=down_to if self.preemptive else rho,
                     method=method,

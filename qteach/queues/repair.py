@@ -69,7 +69,7 @@ class MachineRepair:
         found = failures / throughput
         L, Lq = float(n @ p), float((n[s:] - s) @ p[s:])
         served = mean_gap(float(found[0]))
-        tails = erlang_mixture_wait(found, s, 1 / mean) if is_exponential(self.repair) else (None, None)
+        tails = erlang_mixture_wait(found, s, 1 / mean) if is_exponential(self.repair) else {}
         return RepairResult(
             L=L,
             Lq=Lq,
@@ -86,8 +86,7 @@ class MachineRepair:
             _pmf=as_pmf(p),
             _arrival_pmf=as_pmf(found),
             _departure_pmf=as_pmf(found),
-            _wait_tail=tails[0],
-            _sojourn_tail=tails[1],
+            **tails,
         )
 
     def _machines_down(self, s: int) -> tuple[Floats, str]:

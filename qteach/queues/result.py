@@ -8,11 +8,11 @@ from typing import Any
 import scipy
 
 from qteach._support import arguments
-from qteach.errors import ModelError
 from qteach.results import Result
 
 Pmf = Callable[[int], float]
 Tail = Callable[[float], float]
+Tails = dict[str, Any]  # a result's "_wait_tail" and "_sojourn_tail", or neither
 
 
 def measure(meaning: str) -> Any:
@@ -43,27 +43,20 @@ class QueueResult(Result):
 
     def arrival_pmf(self, n: int) -> float:
         """The share of arrivals, admitted or not, who find ``n`` others present."""
-        if self._arrival_pmf is None:
-            raise self._not_given("what arrivals find")
-        return float(self._arrival_pmf(arguments.whole("n", n)))
+        return float(self._given(self._arrival_pmf, "what arrivals find")(arguments.whole("n", n)))
 
     def departure_pmf(self, n: int) -> float:
         """The share of served customers who leave ``n`` others behind."""
-        if self._departure_pmf is None:
-            raise self._not_given("what departures leave behind")
-        return float(self._departure_pmf(arguments.whole("n", n)))
+        return float(self._given(self._departure_pmf, "what departures leave behind")(arguments.whole("n", n)))
 
     def wait_tail(self, t: float) -> float:
         """The chance that a customer waits in queue for longer than ``t``."""
-        if self._wait_tail is None:
-            raise self._not_given("the wait")
-        return min(1.0, float(self._wait_tail(arguments.non_negative("t", t))))
+        return min(1.0, float(self._given(self._wait_tail, "the wait")(arguments.non_negative("t", t))))
 
     def sojourn_tail(self, t: float) -> float:
         """The chance that a customer's whole stay, wait plus service, is longer than ``t``."""
-        if self._sojourn_tail is None:
-            raise self._not_given("the time in the system")
-        return min(1.0, float(self._sojourn_tail(arguments.non_negative("t", t))))
+        tail = self._given(self._sojourn_tail, "the time in the system")
+        return min(1.0, float(tail(arguments.non_negative("t", t))))
 
     def wait_quantile(self, p: float) -> float:
         """The shortest time that a share ``p`` of the waits do not exceed. It is 0 if that many never wait."""
@@ -72,12 +65,6 @@ class QueueResult(Result):
     def sojourn_quantile(self, p: float) -> float:
         """The shortest time within which a share ``p`` of the customers have left."""
         return _quantile(self.sojourn_tail, p, guess=self.W)
-
-    def _not_given(self, what: str) -> ModelError:
-        return ModelError(
-            f"The method '{self.method}' does not give the distribution of {what} for this model. "
-            "qt.simulate(model) can estimate it."
-        )
 
 
 def _quantile(tail: Tail, p: float, guess: float) -> float:
@@ -90,6 +77,17 @@ def _quantile(tail: Tail, p: float, guess: float) -> float:
     while tail(high) > beyond:
         high *= 2
     return float(scipy.optimize.brentq(lambda t: tail(t) - beyond, 0, high, xtol=1e-300, rtol=1e-14, maxiter=2000))
+
+
+def littles_law(throughput: float, Wq: float, mean_service: float) -> dict[str, Any]:
+    """The four means and the throughput, from the mean wait."""
+    W = Wq + mean_service
+    return {"L": throughput * W, "Lq": throughput * Wq, "W": W, "Wq": Wq, "throughput": throughput}
+
+
+def seen_by_all(pmf: Pmf) -> dict[str, Any]:
+    """Poisson arrivals see time averages, and if customers come and go singly, departures leave what arrivals find."""
+    return {"_pmf": pmf, "_arrival_pmf": pmf, "_departure_pmf": pmf}
 
 
 def mean_gap(rate: float) -> float:

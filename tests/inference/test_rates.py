@@ -110,7 +110,7 @@ def test_results_show_as_tables_and_names_stay_text():
         (lambda: RateEstimate(1, 1).test(math.nan), "rate"),
         (lambda: RateEstimates([1], [1], method="wald"), "'normal'"),
         (lambda: RateEstimates(3, 1), "must be a list"),
-        (lambda: RateEstimates([1, 2], [1]), "exposures needs one entry .* 2, not 1"),
+        (lambda: RateEstimates([1, 2], [1]), "exposures needs one entry .* 2 in all, but it has 1"),
         (lambda: RateEstimates([1, 2], [1, 1]).test([1]), "rates needs one entry"),
         (lambda: RateEstimates([1], [1]).test_equal(), "at least two"),
         (lambda: RateEstimates([1], [1], names=["saw"])["drill"], "'saw'"),

@@ -15,12 +15,12 @@ from qteach.errors import ModelError
 from qteach.networks import product_form
 from qteach.networks.closed import redesign
 from qteach.networks.closed.convolution import Convolution
-from qteach.networks.closed.curves import NetworkCurves, StationCurves, station_curves, throughput_bounds
+from qteach.networks.closed.curves import NetworkCurves, station_curves, throughput_bounds
 from qteach.networks.closed.gibbs import gibbs
 from qteach.networks.closed.result import ClosedResult, closed_result
 from qteach.networks.open import OpenNetwork, busiest
 from qteach.networks.routing import checked_routing, closed_traffic, require_closed
-from qteach.networks.station import Station, all_of, labels, listed, services
+from qteach.networks.station import Station, all_of, labels, services
 
 METHODS = {"mva": "mean value analysis", "convolution": "convolution"}
 MAX_POPULATION = 10_000_000
@@ -72,7 +72,7 @@ class ClosedNetwork:
         stations = all_of(Station, "stations", stations)
         routing = np.zeros((len(stations), len(stations)))
         routing[:, -1] = 1
-        routing[-1] = [arguments.probability("each of shares", q) for q in listed("shares", shares, len(stations))]
+        routing[-1] = arguments.each(arguments.probability, "shares", shares, len(stations))
         return cls(stations, routing, population)
 
     def visits(self) -> Floats:
@@ -116,13 +116,13 @@ class ClosedNetwork:
         """
         network = self._convolution()
         method = self._method(network, method)
-        curves = self._curves(network, method, last=2)
+        curves = station_curves(network, method, self._visits, self._alone, last=2)
         return closed_result(network, curves, self._visits, self.routing, METHODS[method])
 
     def curves(self, *, method: str | None = None) -> NetworkCurves:
         """The means and bounds for every population from 1 to this one, at little more than the cost of ``solve()``."""
         network = self._convolution()
-        stations = self._curves(network, self._method(network, method), last=self.population)
+        stations = station_curves(network, self._method(network, method), self._visits, self._alone, self.population)
         n, throughput = stations[0].population, stations[int(np.argmax(self._visits > 0))].throughput
         Lq = np.sum([station.Lq for station in stations], axis=0)
         lower, upper = throughput_bounds(network, n)
@@ -258,6 +258,3 @@ class ClosedNetwork:
 
     def _method(self, network: Convolution, method: str | None) -> str:
         return network.faster_method if method is None else arguments.one_of("method", method, METHODS)
-
-    def _curves(self, network: Convolution, method: str, last: int) -> list[StationCurves]:
-        return station_curves(network, method, self._visits, self._alone, last)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from qteach.errors import ModelError
 from qteach.networks.closed import design
 from qteach.networks.result import index
 from qteach.networks.routing import closed_traffic
-from qteach.networks.station import Station, labels, listed, services
+from qteach.networks.station import Station, labels, services
 
 
 def allocated(
@@ -35,7 +36,7 @@ def allocated(
         raise ModelError(f"{labels(stations)[i]} {cause}, so it cannot share the budget. Leave it out of among.")
     if not chosen:
         raise ModelError("Every station in use has infinitely many servers, so there is no capacity to allocate.")
-    given = [1] * len(stations) if costs is None else listed("costs", costs, len(stations))
+    given = [1] * len(stations) if costs is None else arguments.listed("costs", costs, len(stations))
     cost = np.array([arguments.positive(f"costs[{i}]", given[i]) for i in chosen])
     price = cost * np.array([stations[i].servers for i in chosen])  # of one unit of service rate
 
@@ -65,8 +66,8 @@ def rerouted(
 ) -> Floats:
     """The routing matrix, with the best split from ``source`` among ``targets``."""
     source, chosen = index("source", source, len(P)), _distinct("targets", targets, len(P))
-    given = [0] * len(chosen) if costs is None else listed("costs", costs, len(chosen), per="target")
-    prices = np.array([arguments.number(f"costs[{j}]", cost) for j, cost in enumerate(given)])
+    given = [0] * len(chosen) if costs is None else costs
+    prices = np.array(arguments.each(arguments.number, "costs", given, len(chosen), per="target"))
     free = P[source, chosen].sum()
     if not free or not closed_traffic(P)[source]:
         raise ModelError(
@@ -87,7 +88,7 @@ def rerouted(
 
 
 def _distinct(name: str, values: Sequence[int], count: int) -> list[int]:
-    chosen = [index(f"{name}[{j}]", value, count) for j, value in enumerate(listed(name, values))]
+    chosen = list(arguments.each(partial(index, count=count), name, values))
     if len(set(chosen)) < len(chosen):
         raise ModelError(f"{name} lists a station twice: {chosen}. List each once.")
     return chosen

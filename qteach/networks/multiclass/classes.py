@@ -7,11 +7,11 @@ import numpy as np
 import scipy
 
 from qteach._support import arguments
-from qteach.distributions import Distribution, as_distribution
+from qteach.distributions import Distribution
 from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks import routing
-from qteach.networks.station import arrival_rate, checked_arrivals, checked_name, label, listed
+from qteach.networks.station import arrival_rate, checked_arrivals, checked_name, label, optional_law
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class JobClass:
         arguments.store(
             self,
             station=arguments.whole("station, an index into the list of stations,", self.station),
-            service=None if self.service is None else as_distribution("service", self.service),
+            service=optional_law("service", self.service),
             arrivals=checked_arrivals("arrivals", self.arrivals),
             population=arguments.whole("population", self.population),
             priority=_checked_priority("priority", self.priority),
@@ -66,7 +66,7 @@ class Route:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        steps = listed("stations", self.stations)
+        steps = arguments.listed("stations", self.stations)
         arguments.store(
             self,
             stations=tuple(arguments.whole(f"stations[{k}], an index,", i) for k, i in enumerate(steps)),
@@ -75,13 +75,10 @@ class Route:
             name=checked_name(self.name),
         )
         if self.services is not None:
-            laws = enumerate(listed("services", self.services, len(steps), per="step"))
-            arguments.store(
-                self, services=tuple(s if s is None else as_distribution(f"services[{k}]", s) for k, s in laws)
-            )
+            arguments.store(self, services=arguments.each(optional_law, "services", self.services, len(steps), "step"))
         if self.priorities is not None:
-            ranks = enumerate(listed("priorities", self.priorities, len(steps), per="step"))
-            arguments.store(self, priorities=tuple(_checked_priority(f"priorities[{k}]", rank) for k, rank in ranks))
+            priorities = arguments.each(_checked_priority, "priorities", self.priorities, len(steps), "step")
+            arguments.store(self, priorities=priorities)
         if self.population and arrival_rate(self.arrivals):
             raise ModelError("A route is either open or closed: give it arrivals or a population, not both.")
 

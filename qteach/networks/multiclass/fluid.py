@@ -22,7 +22,7 @@ from qteach.distributions.base import Floats
 from qteach.errors import ModelError
 from qteach.networks.multiclass.fluid_rates import Flows
 from qteach.networks.multiclass.network import MulticlassNetwork
-from qteach.networks.station import arrival_rate, label, listed
+from qteach.networks.station import arrival_rate, label
 
 MAX_CORNERS = 200_000
 ROWS_SHOWN = 12
@@ -101,8 +101,7 @@ class FluidModel:
         see instability, start with some fluid. Draining from one start does not prove that it drains from all.
         """
         flows, until = _flows(self.network), arguments.positive("until", until)
-        initial = listed("initial", initial, len(flows.work), per="class")
-        level = peak = np.array([arguments.non_negative(f"initial[{k}]", amount) for k, amount in enumerate(initial)])
+        level = peak = np.array(arguments.each(arguments.non_negative, "initial", initial, len(flows.work), "class"))
         times, levels, efforts = [0.0], [level], []
         known: dict[bytes, tuple[Floats, Floats]] = {}
         for _ in range(MAX_CORNERS):
@@ -141,14 +140,10 @@ def _flows(network: MulticlassNetwork) -> Flows:
         if len(priorities) < len(own):
             raise ModelError(f"{where} has classes of equal priority among {own}. Give each a priority of its own.")
         ranked.append([priorities[priority] for priority in sorted(priorities)])
-    arrivals, work = [], []
-    for k, job in enumerate(network.classes):
-        station = network.stations[job.station]
-        service = job.service or station.service
-        assert service is not None
-        arrivals.append(arrival_rate(job.arrivals))
-        work.append(arguments.positive(f"The mean service time of class {k}", service.mean) / station.servers)
-    return Flows(np.array(arrivals, dtype=float), np.array(work), np.array(network.routing, dtype=float), ranked)
+    arrivals = np.array([arrival_rate(job.arrivals) for job in network.classes])
+    servers = np.array([network.stations[job.station].servers for job in network.classes])
+    means = [arguments.positive(f"The mean service time of class {k}", mean) for k, mean in enumerate(network._means)]
+    return Flows(arrivals, np.array(means) / servers, network.routing, ranked)
 
 
 def _fixed(rows: Sequence[float | Floats]) -> Floats:

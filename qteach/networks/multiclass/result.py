@@ -1,6 +1,7 @@
 """The steady state of a multiclass network, by class, by station and by chain."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +14,7 @@ from qteach.networks.multiclass.bcmp import ProductForm
 from qteach.networks.multiclass.classes import JobClass, RoutingChain, step_name
 from qteach.networks.result import NetworkResult, StationResult, independent_sum, totals
 from qteach.networks.station_law import visit_means
+from qteach.queues.result import Pmf
 from qteach.results import Result
 
 METHOD = "multiclass product form"
@@ -43,13 +45,11 @@ def multiclass_result(
     by_chain = tuple(_chain_result(chain, classes) for chain in chains)
     population = sum(chain.population for chain in chains)
     # The closed jobs are always there, but with them the stations are no longer independent.
-    pmf = (
-        independent_sum(stations)
-        if not population
-        else None
-        if solution.open_loads.any()
-        else lambda n: n == population
-    )
+    pmf: Pmf | None = None
+    if not population:
+        pmf = independent_sum(stations)
+    elif not solution.open_loads.any():
+        pmf = partial(operator.eq, population)
     return MulticlassResult(
         **totals(classes, math.fsum(chain.throughput for chain in by_chain)),
         stations=stations,

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qteach._support import arguments
+from qteach._support.arguments import listed
 from qteach.distributions import Distribution, Exponential
 from qteach.errors import ModelError
 from qteach.markov import BirthDeath
@@ -17,7 +18,7 @@ from qteach.networks import ClosedNetwork, LossNetwork, MulticlassNetwork, OpenN
 from qteach.networks.multiclass.fluid import FluidModel
 from qteach.networks.routing import traps
 from qteach.networks.shortest_queue import ShortestQueue
-from qteach.networks.station import listed, services
+from qteach.networks.station import services
 from qteach.queues import (
     MG1,
     MM1,
