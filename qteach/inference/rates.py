@@ -184,7 +184,7 @@ class RateEstimates(ShownAsTables):
 
 
 def _deviance(count: int, expected: float) -> float:
-    """Twice the log-likelihood lost by expecting ``expected`` events where ``count`` came."""
+    """Chapter 22's 2 (d ln(d/e) − d + e), for d = ``count`` and e = ``expected``, kept accurate when e is near d."""
     if count == 0:
         return 2 * expected
     excess = (expected - count) / count

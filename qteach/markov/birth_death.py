@@ -17,6 +17,12 @@ NEGLIGIBLE = 60  # a state is left out of the sums once it is exp(60), about 1e2
 TINY = 1e-290  # a float below this may have lost digits
 
 
+def textbook_law(lam: Callable[[int], float], mu: Callable[[int], float], K: int) -> list[float]:
+    """Chapter 8's π_0, ..., π_K. The products overflow in a large room, so ``_balance`` adds logarithms instead."""
+    weights = [math.prod(lam(k - 1) / mu(k) for k in range(1, n + 1)) for n in range(K + 1)]
+    return [weight / sum(weights) for weight in weights]
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BirthDeathResult(Result):
     """The steady state of a birth-death process. An arrival is a birth, or an attempt at one when the room is full."""

@@ -1,7 +1,8 @@
 """The balance and first-step equations of a chain of any size.
 
-Elimination is always accurate, and it is fast for small chains and for chains shaped like a line. For the others a
-sparse LU factorization is much faster, but it subtracts. So it first has to pass a test with a known answer.
+Solved as chapters 4 and 5 do, they lose the digits of rare states, and need a dense matrix. Elimination is always
+accurate, and it is fast for small chains and for chains shaped like a line. For the others a sparse LU factorization
+is much faster, but it subtracts. So it first has to pass a test with a known answer.
 """
 
 from typing import Any
@@ -14,6 +15,20 @@ from scipy.sparse.linalg import splu
 from qteach.distributions.base import Floats
 from qteach.markov import elimination
 from qteach.markov.matrices import Matrix, row_numbers
+
+
+def textbook_stationary(Q: Floats) -> Floats:
+    """The solution of πQ = 0 that sums to 1. For a discrete chain, Q = P - I."""
+    equations, right = Q.T.copy(), np.zeros(len(Q))
+    equations[-1], right[-1] = 1, 1  # any one balance equation follows from the rest, so the total takes its place
+    return np.asarray(np.linalg.solve(equations, right))
+
+
+def textbook_hitting_times(Q: Floats, target: int) -> Floats:
+    """The solution of q_i m_i = 1 + Σ q_ij m_j over j ≠ i, with m = 0 at the target."""
+    equations, right = -Q, np.ones(len(Q))
+    equations[target], right[target] = np.eye(len(Q))[target], 0
+    return np.asarray(np.linalg.solve(equations, right))
 
 
 def stationary_law(moves: Matrix) -> Floats:

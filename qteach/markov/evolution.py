@@ -15,6 +15,17 @@ from qteach.markov.matrices import Matrix, with_diagonal
 MOST_STEPS = 2_000_000
 
 
+def textbook_uniformization(p: Floats, Q: Floats, t: float, terms: int) -> Floats:
+    """Chapter 5's p exp(Qt). Its weights underflow once Λt passes 700, so ``after_time`` squares or rescales."""
+    clock = -Q.diagonal().min()  # Λ
+    P = np.eye(len(Q)) + Q / clock
+    total, weight = np.zeros(len(p)), math.exp(-clock * t)
+    for n in range(1, terms + 1):
+        total += weight * p
+        p, weight = p @ P, weight * clock * t / n
+    return total
+
+
 def after_steps(law: Floats, P: Matrix, steps: int, limit: Callable[[], Floats | None]) -> Floats:
     """law P^steps. ``limit`` gives the stationary law, if there is just one."""
     if not _worth_squaring(P, steps):

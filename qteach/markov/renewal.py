@@ -13,6 +13,11 @@ from qteach.distributions.gamma import _GammaFamily
 from qteach.markov.counting import mass_by
 
 
+def textbook_poisson(n: int, lam: float, t: float) -> float:
+    """Chapter 3's P(N(t) = n). Below it is P(N(t) > n - 1) - P(N(t) > n), which holds for any gaps."""
+    return math.exp(-lam * t) * (lam * t) ** n / math.factorial(n)
+
+
 class _Stream:
     """N(t) counts the events in [0, t]. The first gap starts at time 0, with no event there."""
 

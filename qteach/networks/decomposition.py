@@ -28,6 +28,13 @@ from qteach.queues.result import littles_law
 METHOD = "two-moment decomposition"
 
 
+def textbook_round(ca2: Floats, cs2: Floats, c02: Floats, rho: Floats, lam: Floats, gamma: Floats, R: Floats) -> Floats:
+    """Chapter 19's rules for single servers, applied once. ``stream_scvs`` solves for the c_a² that they give back."""
+    cd2 = rho**2 * cs2 + (1 - rho**2) * ca2  # queueing
+    cij2 = R * cd2[:, None] + 1 - R  # splitting
+    return np.asarray((gamma * c02 + lam @ (R * cij2)) / lam)  # merging
+
+
 def stream_scvs(
     P: Floats, outside: Floats, outside_scv: Floats, rates: Floats, rho: Floats, service_scv: Floats, servers: Floats
 ) -> tuple[Floats, Floats]:

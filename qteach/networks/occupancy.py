@@ -20,6 +20,14 @@ Ints = NDArray[np.int64]
 MAX_POINTS = 5_000_000
 
 
+def textbook_kaufman_roberts(a: list[float], b: list[int], C: int) -> list[float]:
+    """Chapter 24's blocking B_k on one resource. Its q(j) overflow on a large link, so below they are rescaled."""
+    q = [1.0]
+    for j in range(1, C + 1):
+        q.append(sum(a_k * b_k * q[j - b_k] for a_k, b_k in zip(a, b, strict=True) if b_k <= j) / j)
+    return [1 - sum(q[j] for j in range(C - b_k + 1)) / sum(q) for b_k in b]
+
+
 @dataclass(frozen=True)
 class Occupancy:
     """Points with ``used[r]`` units of resource r taken, and the chance of each. The first point is the empty one.

@@ -24,6 +24,13 @@ JACKSON = "Jackson's product form"
 APPROXIMATE = 'solve(method="decomposition") approximates the means, and qt.simulate(model) estimates them.'
 
 
+def textbook_jackson(gamma: Floats, R: Floats, mu: Floats) -> Floats:
+    """Chapter 17's L at each single server. Below, stations may be of any kind, and rare visits keep their digits."""
+    lam = np.linalg.solve(np.eye(len(R)) - R.T, gamma)  # λ_j = γ_j + Σ λ_i r_ij
+    rho = lam / mu
+    return np.asarray(rho / (1 - rho))
+
+
 @dataclass(frozen=True, init=False, eq=False)
 class OpenNetwork:
     """Stations that customers enter from outside, move between at random, and leave.

@@ -11,6 +11,13 @@ from qteach.queues.laws import exponential_wait
 from qteach.queues.result import QueueResult, littles_law, measure
 
 
+def textbook_two_seats(lam: float, mu: float) -> float:
+    """Chapter 9's Lq for b = 2. A larger b needs a search for α, and below it is for -log α, to keep 1 - α accurate."""
+    alpha = (math.sqrt(1 + 4 * lam / mu) - 1) / 2
+    pi_0 = lam * (1 - alpha) / (lam + mu * (1 - alpha))
+    return alpha * pi_0 / (1 - alpha) ** 2
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BulkResult(QueueResult):
     """A ``QueueResult`` that also says how full the batches are."""

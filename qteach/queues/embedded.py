@@ -2,10 +2,10 @@
 
 The chain steps down by at most one. So across the cut between n - 1 and n, balance reads
 
-    P(n) P(no arrival in a service) = P(0) P(A' ≥ n) + P(1) P(A ≥ n) + ... + P(n-1) P(A ≥ 2),
+    P(n) P(no arrival in a service) = P(0) P(Y' ≥ n) + P(1) P(Y ≥ n) + ... + P(n-1) P(Y ≥ 2),
 
-where A counts the arrivals during a service and A' those during the first service of a busy period. Nothing is
-subtracted, so far tails keep their digits. In this file ``tails[k]`` is P(A > k), and is 0 past the array's end.
+where Y counts the arrivals during a service and Y' those during the first service of a busy period. Nothing is
+subtracted, so far tails keep their digits. In this file ``tails[k]`` is P(Y > k), and is 0 past the array's end.
 """
 
 from collections.abc import Callable
@@ -32,7 +32,7 @@ def left_behind(size: int, empty: float, tails: Floats, first_tails: Floats | No
 
 
 def in_clusters(size: int, tails: Floats, cluster_tails: Floats) -> Floats:
-    """The tails of a total of A clusters, each of one or more customers, with P(cluster > k) = ``cluster_tails[k]``."""
+    """The tails of a total of Y clusters, each of one or more customers, with P(cluster > k) = ``cluster_tails[k]``."""
     cluster = np.append(0.0, -np.diff(cluster_tails, append=0.0))
     # The total passes k when m clusters bring at most k, there is one more, and it brings the rest.
     before_last = np.zeros(1)

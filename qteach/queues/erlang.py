@@ -12,11 +12,21 @@ from qteach.errors import ModelError
 MAX_LOAD = 1e10
 
 
+def textbook_erlang_b(s: int, a: float) -> float:
+    """Chapter 8's B(s, a). The powers and factorials overflow near 150 servers, so ``erlang_b`` uses a recursion."""
+    return (a**s / math.factorial(s)) / sum(a**k / math.factorial(k) for k in range(s + 1))
+
+
+def textbook_erlang_c(s: int, a: float) -> float:
+    """Chapter 8's C(s, a). ``erlang_c`` multiplies through by s, as s - a keeps digits that 1 - ρ rounds away."""
+    rho, B = a / s, textbook_erlang_b(s, a)
+    return B / (1 - rho + rho * B)
+
+
 def erlang_b(servers: int, load: float) -> float:
     """The share of Poisson arrivals lost when there is no waiting room, whatever the service distribution.
 
-    B(s, a) = (a^s/s!) / (1 + a + ... + a^s/s!) overflows as written, so it is computed from B(0) = 1 and
-    B(n) = a B(n-1) / (n + a B(n-1)).
+    It is computed from B(0) = 1 and B(n) = a B(n-1) / (n + a B(n-1)).
 
     >>> round(erlang_b(servers=3, load=2), 6)
     0.210526

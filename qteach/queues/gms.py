@@ -18,6 +18,14 @@ from qteach.queues.survivors import one_fewer, time_with_survivors
 MAX_SERVERS = 2000
 
 
+def textbook_sigma(A: Distribution, mu: float, steps: int) -> float:
+    """Chapter 13's staircase up to σ = Ã(μ(1 - σ)). Near a load of 1 it crawls, so ``_root`` searches instead."""
+    sigma = 0.0
+    for _ in range(steps):
+        sigma = A.lst(mu * (1 - sigma))
+    return sigma
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class GMsResult(QueueResult):
     """A ``QueueResult`` with the root that sets the geometric tail."""

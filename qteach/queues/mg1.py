@@ -14,6 +14,14 @@ from qteach.queues.result import QueueResult, mean_gap, seen_by_all
 DISCIPLINES = ("fifo", "lifo", "siro", "ps", "lifo-preemptive")
 
 
+def pollaczek_khinchine(lam: float, service: Distribution) -> float:
+    """Chapter 10's λ E[S²] / (2(1 - ρ)): the mean work in an M/G/1 queue, and so the mean wait in arrival order."""
+    rho = lam * service.mean
+    arguments.stable(rho)
+    V_0 = residual_work(lam, service)  # λ E[S²] / 2
+    return V_0 / (1 - rho)
+
+
 @dataclass(frozen=True)
 class MG1:
     """Poisson arrivals and one server with any service distribution.
@@ -145,10 +153,3 @@ class FirstServiceMG1:
             served_per_busy_period=served,
             **seen_by_all(pmf),
         )
-
-
-def pollaczek_khinchine(lam: float, service: Distribution) -> float:
-    """λ E[S²] / (2(1 - ρ)): the mean work in an M/G/1 queue, and so the mean wait in arrival order."""
-    rho = lam * service.mean
-    arguments.stable(rho)
-    return residual_work(lam, service) / (1 - rho)

@@ -87,8 +87,8 @@ def _deterministic(lam: float, service: Distribution, pmf: Pmf) -> Tails:
     def wait_tail(t: float) -> float:
         k = math.floor(min(t / D, 1e15)) + 1
         between = lam * min(max(k * D - t, 0.0), D)
-        # Summing the balance across all cuts above n gives (1 - ρ) P(N > n) = Σ P(i) E[(A - (n + 1 - i))+], over
-        # i ≤ n, where A counts the arrivals in one service and state 0 behaves like state 1.
+        # Summing the balance across all cuts above n gives (1 - ρ) P(N > n) = Σ P(i) E[(Y - (n + 1 - i))+], over
+        # i ≤ n, where Y counts the arrivals in one service and state 0 behaves like state 1.
         overshoots = count_tails(service, lam, reach)[::-1].cumsum()[::-1]
         near = np.array([pmf(i) + (pmf(0) if i == 1 else 0) for i in range(max(1, k - reach), k + 1)])
         more_than = np.convolve(near, np.append(overshoots[1:], 0.0))[: len(near)] / (1 - lam * D)

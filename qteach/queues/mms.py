@@ -17,6 +17,14 @@ from qteach.queues.result import QueueResult, mean_gap, seen_by_all
 MAX_CAPACITY = 10_000_000
 
 
+def textbook_mm1(lam: float, mu: float) -> dict[str, float]:
+    """Chapter 7's four means. ``MM1`` is solved below as M/M/s with s = 1, which adds finite room and the laws."""
+    rho = lam / mu
+    L = rho / (1 - rho)
+    W = 1 / (mu - lam)
+    return {"L": L, "Lq": rho * L, "W": W, "Wq": rho * W}
+
+
 @dataclass(frozen=True)
 class MM1:
     """One exponential server, Poisson arrivals, first come first served.
@@ -116,7 +124,7 @@ def _unlimited_room(lam: float, mu: float, s: int) -> QueueResult:
     drain = s * mu - lam
     spare = drain / (s * mu)  # 1 - ρ
     blocking = erlang_b(s, a)
-    p_wait = blocking / (spare + rho * blocking)
+    p_wait = blocking / (spare + rho * blocking)  # Erlang C
     Wq = p_wait / drain
     busy_period = _services_per_busy_period(a, s, spare) / mu
 

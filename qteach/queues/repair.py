@@ -18,6 +18,14 @@ MAX_MACHINES = 10_000_000
 MAX_MACHINES_GENERAL = 2000
 
 
+def textbook_throughput(m: int, lam: float, S: Distribution) -> float:
+    """Chapter 14's X with one repairer. Its terms overflow in a large shop and give means only, so below is the law."""
+    g = [S.lst(j * lam) for j in range(1, m)]
+    h = [math.prod((1 - g_j) / g_j for g_j in g[:k]) for k in range(m)]
+    d_0 = 1 / sum(math.comb(m - 1, k) * h[k] for k in range(m))
+    return 1 / (S.mean + d_0 / (m * lam))
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RepairResult(QueueResult):
     """A ``QueueResult`` whose customers are the machines that are down."""

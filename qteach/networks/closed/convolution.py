@@ -8,7 +8,7 @@ weight f_i(k) = D_i^k / (α_i(1) ... α_i(k)). The chance of a state is the prod
 which is the convolution of the f_i. Everything else follows from G, and from the same constant G_i for the network
 without station i: the throughput is G(N - 1) / G(N), and station i holds k with chance f_i(k) G_i(N - k) / G(N).
 
-G overflows a float within a few hundred customers, so every array of weights here holds logarithms: a product is a
+G overflows a float within a few hundred customers, so every array of weights below holds logarithms: a product is a
 sum, a sum is ``np.logaddexp``, and a weight of 0 is -inf. Nothing is ever subtracted, so no digits cancel.
 """
 
@@ -28,6 +28,15 @@ from qteach.networks.station import Station
 from qteach.networks.station_law import running_log_product
 
 T = TypeVar("T")
+
+
+def textbook_buzen(demands: Sequence[float], population: int) -> list[float]:
+    """Chapter 21's G(0), ..., G(N) for single servers. ``convolve`` does the same in logarithms, for any speeds."""
+    G = [1.0] + [0.0] * population  # a network with no stations
+    for D in demands:
+        for n in range(1, population + 1):
+            G[n] += D * G[n - 1]
+    return G
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,6 +29,12 @@ from qteach.networks.station_law import StationLaw, log_choose, log_speed_produc
 OPEN = -1  # in place of the number of a closed chain
 
 
+def textbook_stays(lam: Floats, mean_service: Floats) -> Floats:
+    """Chapter 18's W_k for the open classes of one single server. The code below also allows closed chains."""
+    rho = float(lam @ mean_service)
+    return mean_service / (1 - rho)
+
+
 @dataclass(frozen=True, eq=False)
 class ClosedJobs:
     """The laws of the closed jobs at one station."""
