@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from qteach import ModelError
-from qteach.inference import RateEstimate, RateEstimates
+from qteach import ModelError, RateEstimate, RateEstimates
 
 
 def assert_share(outcomes, share):

@@ -19,21 +19,16 @@ from qteach.networks.multiclass.fluid import FluidModel
 from qteach.networks.routing import traps
 from qteach.networks.shortest_queue import ShortestQueue
 from qteach.networks.station import services
-from qteach.queues import (
-    MG1,
-    MM1,
-    BatchMG1,
-    BulkService,
-    FirstServiceMG1,
-    GGs,
-    GMs,
-    MachineRepair,
-    MMs,
-    NPolicyMG1,
-    PriorityMG1,
-    TPolicyMG1,
-    UnreliableMG1,
-)
+from qteach.queues.batches import BatchMG1
+from qteach.queues.breakdowns import UnreliableMG1
+from qteach.queues.bulk import BulkService
+from qteach.queues.ggs import GGs
+from qteach.queues.gms import GMs
+from qteach.queues.mg1 import MG1, FirstServiceMG1
+from qteach.queues.mms import MM1, MMs
+from qteach.queues.policies import NPolicyMG1, TPolicyMG1
+from qteach.queues.priority import PriorityMG1
+from qteach.queues.repair import MachineRepair
 from qteach.simulation.model.description import ClassSpec, Description, SourceSpec, StationSpec
 from qteach.simulation.model.dispatch import Dispatch
 
