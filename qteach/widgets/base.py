@@ -56,15 +56,11 @@ class Widget:
         """What the script draws when there is a kernel behind it."""
         return self._state()
 
-    def _answer(self, request: Any) -> Any:
-        """The kernel's reply to the script's ``host.ask(request)``."""
-        raise NotImplementedError
-
     def _live(self) -> Any:
-        """The ipywidgets object that Jupyter shows. Assigning to its ``state`` redraws it."""
-        from qteach.widgets.live import live_view
+        """The ipywidgets object that Jupyter shows. The script is told of each new value of its ``state``."""
+        from qteach.widgets.live import view_class
 
-        return live_view(self)
+        return view_class(self._kind, self._script, self._styles)(state=self._live_state(), alt=self._alt())
 
     def _html(self) -> str:
         """A fragment that needs no kernel, no server and no other file."""

@@ -8,16 +8,13 @@ import numpy as np
 
 from qteach._support import arguments
 from qteach.errors import ModelError
+from qteach.markov import CTMC, DTMC
 from qteach.widgets import diagram_layout
 
 MOST_STATES = 64
 
 Labels = bool | Mapping[tuple[Any, Any], str] | Callable[[Any, Any], str]
 Positions = Mapping[Any, tuple[float, float]]
-
-
-def is_chain(thing: Any) -> bool:
-    return hasattr(thing, "states") and (hasattr(thing, "P") or hasattr(thing, "Q"))
 
 
 def state_name(state: Hashable) -> str:
@@ -37,12 +34,11 @@ def state_diagram(
     Nodes come in the order of ``states``. With ``flows``, a node has its stationary probability π(i) as ``share``, and
     an arrow has its ``flow`` π(i) q(i, j).
     """
-    if not is_chain(chain):
+    if not isinstance(chain, DTMC | CTMC):
         raise ModelError(f"A state diagram needs a qt.DTMC or a qt.CTMC, not {type(chain).__name__}.")
     shown = list(chain.states if states is None else dict.fromkeys(states))
     rows = _rows(chain, shown)
-    continuous = hasattr(chain, "Q")
-    rates = (chain.Q if continuous else chain.P)[np.ix_(rows, rows)]
+    rates = (chain.Q if isinstance(chain, CTMC) else chain.P)[np.ix_(rows, rows)]
     rates = rates.toarray() if hasattr(rates, "toarray") else rates
     pairs = tuple((int(i), int(j)) for i, j in np.argwhere(rates > 0))
     shares = chain.stationary()[rows] if flows else None
@@ -78,7 +74,7 @@ def state_diagram(
         "arrows": arrows,
         "radius": radius,
         "box": _xy([extent.real.min() + 1j * extent.imag.min(), extent.real.max() + 1j * extent.imag.max()]),
-        "measure": "rate" if continuous else "probability",
+        "measure": "rate" if isinstance(chain, CTMC) else "probability",
         "hidden": len(chain.states) - len(shown),
     }
 

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import Any
 
 from qteach.errors import ModelError, UnstableError
+from qteach.markov import CTMC, DTMC
 from qteach.widgets import packing
 from qteach.widgets.chart import Chart
 from qteach.widgets.controls import Control, as_control, starting_setting
-from qteach.widgets.diagram import is_chain
 from qteach.widgets.frames import Frame, Picture, Scales, TooBigError, one_frame
 
 MOST_SETTINGS = 5_000
@@ -141,10 +141,10 @@ class Explorer(Picture):
 
 
 def _as_frame(returned: Any) -> Frame:
-    if isinstance(returned, list | tuple):
-        returned = Chart.panels(Chart().diagram(part, flows=True) if is_chain(part) else part for part in returned)
-    elif is_chain(returned):
-        returned = Chart().diagram(returned, flows=True)
+    def drawn(part: Any) -> Any:
+        return Chart().diagram(part, flows=True) if isinstance(part, DTMC | CTMC) else part
+
+    returned = Chart.panels(map(drawn, returned)) if isinstance(returned, list | tuple) else drawn(returned)
     if not isinstance(returned, Picture):
         raise ModelError(
             "An explored function must return a qt.Chart, a list of them, or a Markov chain, "

@@ -46,7 +46,11 @@ def pack(frames: list[dict[str, Any]]) -> str:
         return whole | {"marks": marks, "axes": axes}
 
     slim = [frame | {"panels": [panel(each) for each in frame["panels"]]} for frame in frames]
-    return base64.b64encode(zlib.compress(to_json({"frames": slim, "shared": shared}).encode())).decode()
+    return compressed({"frames": slim, "shared": shared})
+
+
+def compressed(data: Any, level: int = 6) -> str:
+    return base64.b64encode(zlib.compress(to_json(data).encode(), level)).decode()
 
 
 def rounded(values: Floats, digits: int) -> list[float | None]:

@@ -4,17 +4,11 @@ import re
 
 from qteach.widgets.assets import style
 
-
-def _theme(selector: str) -> dict[str, str]:
-    rule = style(()).split(selector + " {")[1].split("}")[0]
-    return dict(re.findall(r"--qt-([\w-]+): (#\w{6});", rule))
-
-
-LIGHT = _theme(".qt-widget")
-DARK = _theme('.qt-widget[data-scheme="dark"]')
+_LIGHT_RULE = style(()).split(".qt-widget {")[1].split("}")[0]
+LIGHT: dict[str, str] = dict(re.findall(r"--qt-([\w-]+): (#\w{6});", _LIGHT_RULE))
 COLORS = tuple(LIGHT[f"c{index}"] for index in range(8))
 
 
-def color(index: int) -> str:
-    """The colour of series or class number ``index``. After eight they repeat."""
-    return COLORS[index % len(COLORS)]
+def color(name: int | str) -> str:
+    """A place in the palette, which repeats after eight, or a theme colour such as "muted", or "#rrggbb"."""
+    return COLORS[name % len(COLORS)] if isinstance(name, int) else LIGHT.get(name, name)

@@ -7,13 +7,14 @@ import numpy as np
 from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.discrete import Discrete
 from qteach.errors import ModelError
+from qteach.markov import CTMC, DTMC
 from qteach.results import Result
 from qteach.simulation.chains.walks import ChainRun, ProcessRun
 from qteach.simulation.results.measures import Measures
 from qteach.simulation.results.paths import SamplePath
 from qteach.widgets.base import Widget
 from qteach.widgets.chart import Chart
-from qteach.widgets.diagram import is_chain, state_name
+from qteach.widgets.diagram import state_name
 from qteach.widgets.frames import Picture
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def plot(thing: Any, *, ax: "Axes | None" = None) -> "Figure":
 def _chart(thing: Any) -> Picture:
     if isinstance(thing, Picture):
         return thing
-    if is_chain(thing):
+    if isinstance(thing, DTMC | CTMC):
         return Chart().diagram(thing)
     if isinstance(thing, Result | Measures):
         return _pmf(thing)

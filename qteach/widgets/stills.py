@@ -143,7 +143,7 @@ def _draw_marks(ax: Axes, panel: dict[str, Any], key_columns: int) -> None:
 
 
 def _draw_series(ax: Axes, mark: dict[str, Any], panel: dict[str, Any]) -> Any:
-    x, y, tint, steps = mark["x"], mark["y"], _tint(mark["color"]), mark.get("steps")
+    x, y, tint, steps = mark["x"], mark["y"], color(mark["color"]), mark.get("steps")
     if mark["kind"] == "line":
         width, dashes = 1 if len(x) > (80 if steps else 400) else 1.8, "--" if mark["dashed"] else "-"
         return ax.plot(x, y, color=tint, lw=width, ls=dashes, drawstyle="steps-post" if steps else "default")[0]
@@ -161,7 +161,7 @@ def _draw_series(ax: Axes, mark: dict[str, Any], panel: dict[str, Any]) -> Any:
 
 
 def _draw_guide(ax: Axes, mark: dict[str, Any]) -> None:
-    tint = _tint(mark["color"])
+    tint = color(mark["color"])
     line: dict[str, Any] = {"color": tint, "lw": 1, "ls": "--" if mark.get("dashed") else "-"}
     text: dict[str, Any] = {"textcoords": "offset points", "color": tint, "path_effects": HALO, "annotation_clip": True}
     if mark["kind"] == "hline":
@@ -233,10 +233,6 @@ def _arrow(points: Any, width: float, unit: float) -> list[Patch]:
     neck, aside = tip - length * along, half * np.array([-along[1], along[0]])
     line = PathPatch(Path([*points[: last + 1], tip - 0.9 * length * along]), fill=False, linewidth=width)
     return [line, Polygon([tip, neck + aside, neck - aside], linewidth=0)]
-
-
-def _tint(name: int | str) -> str:
-    return LIGHT[name] if isinstance(name, str) else color(name)
 
 
 def _mix(first: str, second: str, share: float) -> str:

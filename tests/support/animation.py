@@ -1,4 +1,4 @@
-"""One of every kind of model that can be animated, and ways to read an animation's film and to drive its player."""
+"""One of every kind of model that can be animated, and a way to drive the player."""
 
 import qteach as qt
 
@@ -83,5 +83,5 @@ def ladder(top=5):
 
 
 def scrub(root, share):
-    """Move the time slider to a share of the whole film."""
+    """Move the time slider to a share of the whole recording."""
     root.get_by_role("slider", name="Time").fill(str(round(1000 * share)))

@@ -3,6 +3,7 @@
 import base64
 import itertools
 import os
+import re
 import subprocess
 import sys
 
@@ -16,6 +17,7 @@ from qteach.widgets import assets, palette
 from tests.support.widgets import show
 
 VIEW = "application/vnd.jupyter.widget-view+json"
+DARK = dict(re.findall(r"--qt-([\w-]+): (#\w{6});", assets.style(()).split('[data-scheme="dark"]')[1].split("}")[0]))
 
 
 def chart():
@@ -82,7 +84,7 @@ def test_a_module_that_cannot_be_joined_is_refused(monkeypatch, tmp_path, source
 )
 def test_the_theme_follows_the_page_and_otherwise_the_system(page, tmp_path, system, switch, scheme):
     line = show(page, tmp_path, chart(), theme="auto").locator("[data-mark=line] path")
-    strokes = {"light": palette.LIGHT["c0"], "dark": palette.DARK["c0"]}
+    strokes = {"light": palette.LIGHT["c0"], "dark": DARK["c0"]}
     strokes = {name: "rgb({}, {}, {})".format(*bytes.fromhex(code[1:])) for name, code in strokes.items()}
     page.emulate_media(color_scheme=system)
     expect(line).to_have_css("stroke", strokes[system])
@@ -100,7 +102,7 @@ def contrast(first, second):
     return lighter / darker
 
 
-@pytest.mark.parametrize("theme", [palette.LIGHT, palette.DARK])
+@pytest.mark.parametrize("theme", [palette.LIGHT, DARK])
 def test_contrast_meets_wcag_aa(theme):
     for ink, paper in itertools.product(["text", "muted", "accent", "good", "bad"], ["bg", "panel"]):
         assert contrast(theme[ink], theme[paper]) >= 4.5, (ink, paper)
@@ -125,7 +127,7 @@ def cielab(rgb):
 
 
 @pytest.mark.parametrize("vision", VISION)
-@pytest.mark.parametrize("theme", [palette.LIGHT, palette.DARK])
+@pytest.mark.parametrize("theme", [palette.LIGHT, DARK])
 def test_colour_blind_readers_can_tell_the_palette_apart(theme, vision):
     seen = [cielab(VISION[vision] @ linear(theme[f"c{k}"])) for k in range(8)]
     # A difference of about 2.3 is the least that can be noticed.

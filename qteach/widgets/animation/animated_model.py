@@ -1,4 +1,4 @@
-"""What a film needs from each kind of model."""
+"""What a recording needs from each kind of model."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from qteach.widgets.animation.paths import Data, Floats, Timing
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wishes:
-    """The arguments of ``animate`` that subjects read."""
+class ModelOptions:
+    """The arguments of ``animate`` that concern the model itself."""
 
     show: str | None = None
     initial: Any = None
@@ -19,24 +19,25 @@ class Wishes:
 
 
 @dataclass(frozen=True)
-class Run:
-    """A simulation. ``log`` is the subject's own to read, and has ``rows`` rows."""
+class Simulated:
+    """One path. ``log`` has a form of its own for each kind of model, and ``rows`` rows."""
 
     log: Any
     rows: int
     end: float
     moves: Floats  # the times at which something is seen to happen
-    tempo: float  # how many such moves a second are easy to follow
+    moves_per_second: float  # how many such moves a second are easy to follow
 
 
-class Subject:
-    """A model that can be filmed. Each of its lines is a curve in the charts; ``first`` is its first free colour."""
+class AnimatedModel:
+    """A model, ready to animate. Its lines are its curves in the charts, and ``first`` is its first free colour."""
 
     kind: ClassVar[str]
-    effort: ClassVar[float] = 1  # the cost of a row of the log, beside that of a queue's
+    row_cost: ClassVar[float] = 1  # the cost of a row of the log, beside that of a queue's
     discrete = False
+    unstable = False
 
-    def run(self, seed: int, until: float, rows: int) -> Run:
+    def simulate(self, seed: int, until: float, rows: int) -> Simulated:
         """Simulate to time ``until``, unless the log gets about ``rows`` long first."""
         raise NotImplementedError
 
@@ -52,11 +53,11 @@ class Subject:
         """The colours in the scene that no line explains."""
         return []
 
-    def take(self, run: Run, timing: Timing) -> tuple[Data, list[Data]]:
+    def path_data(self, run: Simulated, timing: Timing) -> tuple[Data, list[Data]]:
         """The record that the scene is drawn from, and the numbers of each line."""
         raise NotImplementedError
 
-    def panel(self, records: list[Data], timing: Timing, first: int) -> Data:
+    def scene(self, records: list[Data], timing: Timing, first: int) -> Data:
         """The parts of the scene that stay the same from path to path. A ``small`` one can share its row."""
         raise NotImplementedError
 
@@ -65,6 +66,6 @@ def line(label: str, color: int | str, theory: str = "", exact: float | None = N
     return {"label": label, "color": color, "theory": theory, "exact": exact, "shares": shares}
 
 
-def verdict(line: Data) -> str:
+def theory_text(line: Data) -> str:
     """What theory says about a line, in words."""
     return str(line["theory"]) + ("" if line["exact"] is None else f" {line['exact']:.3g}")

@@ -1,13 +1,14 @@
-"""Markov chains as subjects of a film."""
+"""Markov chains, ready to animate."""
 
 from typing import Any
 
 import numpy as np
 
 from qteach.errors import ModelError
+from qteach.markov import DTMC
 from qteach.simulation.chains.jumps import start_of
 from qteach.simulation.trace import trace_jumps
-from qteach.widgets.animation.animated_model import Run, Subject, Wishes, line
+from qteach.widgets.animation.animated_model import AnimatedModel, ModelOptions, Simulated, line
 from qteach.widgets.animation.paths import Data, Path, Timing
 from qteach.widgets.animation.station_layout import NARROW, WIDE
 from qteach.widgets.diagram import state_diagram, state_name
@@ -17,13 +18,13 @@ NEAREST = 10
 ELSEWHERE = "other"
 
 
-class Chain(Subject):
+class AnimatedChain(AnimatedModel):
     kind = "chain"
-    effort = 0.5
+    row_cost = 0.5
 
-    def __init__(self, chain: Any, wishes: Wishes) -> None:
-        self.chain, self.wishes = chain, wishes
-        self.discrete = hasattr(chain, "P")
+    def __init__(self, chain: Any, options: ModelOptions) -> None:
+        self.chain, self.options = chain, options
+        self.discrete = isinstance(chain, DTMC)
         self.shown = self._nearest() if len(chain.states) > ALL_SHOWN else list(range(len(chain.states)))
         self.own_names = [state_name(chain.states[i]) for i in self.shown]
         self.own_names += [ELSEWHERE] * (len(self.shown) < len(chain.states))
@@ -33,17 +34,17 @@ class Chain(Subject):
 
     def _nearest(self) -> list[int]:
         matrix = self.chain.P if self.discrete else self.chain.Q
-        reached = [start_of(self.chain, self.wishes.initial)]
+        reached = [start_of(self.chain, self.options.initial)]
         for i in reached:
             reached += [j for j in (matrix[[i]] > 0).nonzero()[1].tolist() if j not in reached]
             if len(reached) >= NEAREST:
                 break
         return sorted(reached[:NEAREST])
 
-    def run(self, seed: int, until: float, rows: int) -> Run:
-        times, states = trace_jumps(self.chain, seed=seed, steps=rows, until=until, initial=self.wishes.initial)
+    def simulate(self, seed: int, until: float, rows: int) -> Simulated:
+        times, states = trace_jumps(self.chain, seed=seed, steps=rows, until=until, initial=self.options.initial)
         end = until if len(times) <= rows and np.isfinite(until) else float(times[-1])
-        return Run((times, self.node[states]), len(times) - 1, end, times[1:], tempo=1.2)
+        return Simulated((times, self.node[states]), len(times) - 1, end, times[1:], moves_per_second=1.2)
 
     def charts(self) -> tuple[Data, Data]:
         path = {"title": "State", "names": self.names, "sloped": False, "growing": False}
@@ -61,7 +62,7 @@ class Chain(Subject):
         own = self.names == self.own_names
         return np.array([k if own else self.names.index(name) for k, name in enumerate(self.own_names)])
 
-    def take(self, run: Run, timing: Timing) -> tuple[Data, list[Data]]:
+    def path_data(self, run: Simulated, timing: Timing) -> tuple[Data, list[Data]]:
         times, nodes = run.log
         path = Path(times, nodes)
         if timing.backward:
@@ -74,10 +75,10 @@ class Chain(Subject):
         hops = path.data(timing)
         return hops["near"] | {"far": hops["far"]}, [placed.data(timing) | {"shares": shares, "under": None}]
 
-    def panel(self, records: list[Data], timing: Timing, first: int) -> Data:
+    def scene(self, records: list[Data], timing: Timing, first: int) -> Data:
         states = [self.chain.states[i] for i in self.shown]
         # Played backwards the token runs against the arrows, and at other rates than theirs.
-        diagram = state_diagram(self.chain, states=states, positions=self.wishes.positions, labels=not timing.backward)
+        diagram = state_diagram(self.chain, states=states, positions=self.options.positions, labels=not timing.backward)
         left, bottom, right, top = diagram["box"]
         plans = {
             name: {"width": width, "height": round(min(300, (top - bottom) * min(130, width / (right - left))))}

@@ -1,4 +1,4 @@
-"""Sample paths, and the few numbers of each that a film keeps."""
+"""Sample paths, and the few numbers of each that a recording keeps."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Timing:
     backward: bool = False
 
     def times(self, values: Any) -> list[float]:
-        """Times as the film stores them: to a millionth of the part that is watched."""
+        """Times as the recording stores them: to a millionth of the part that is watched."""
         rounded: list[float] = np.round(values, 6 - math.floor(math.log10(self.watch or self.end))).tolist()
         return rounded
 

@@ -1,23 +1,22 @@
-"""Queues and networks as subjects of a film."""
+"""Queues and networks, ready to animate."""
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from qteach.errors import ModelError
+from qteach.errors import ModelError, UnstableError
 from qteach.simulation import events
 from qteach.simulation.model.translation import describe
 from qteach.simulation.trace import Trace, trace
 from qteach.widgets import palette
 from qteach.widgets.animation import timeline
-from qteach.widgets.animation.animated_model import Run, Subject, Wishes, line
+from qteach.widgets.animation.animated_model import AnimatedModel, ModelOptions, Simulated, line
 from qteach.widgets.animation.paths import Data, Path, Timing, short
-from qteach.widgets.animation.station_graph import floor_of
+from qteach.widgets.animation.station_graph import station_graph
 from qteach.widgets.animation.station_layout import NARROW, WIDE, arrange
-from qteach.widgets.animation.theory import UNSTABLE, steady_state
+from qteach.widgets.animation.theory import steady_state
 from qteach.widgets.animation.timeline import changes
 
 TITLES = {
@@ -29,24 +28,28 @@ TITLES = {
 }
 
 
-class Queueing(Subject):
+class AnimatedQueue(AnimatedModel):
     kind = "stations"
 
-    def __init__(self, model: Any, wishes: Wishes, *, alone: bool) -> None:
-        self.model, self.initial, self.alone = model, wishes.initial, alone
-        self.description = description = describe(model, wishes.initial)
+    def __init__(self, model: Any, options: ModelOptions, *, alone: bool) -> None:
+        self.model, self.initial, self.alone = model, options.initial, alone
+        self.description = description = describe(model, options.initial)
         if description.resources:
             usual = [f"Resource {r}" for r in range(len(description.resources))]
         else:
             usual = [s.name or f"Station {i}" * description.network for i, s in enumerate(description.stations)]
-        self.stations = _names("station_names", wishes.station_names, usual)
+        self.stations = _names("station_names", options.station_names, usual)
         usual = [spec.name or f"Class {k}" for k, spec in enumerate(description.classes)]
-        self.classes = _names("class_names", wishes.class_names, usual)
-        self.show = wishes.show or self._usual_view()
+        self.classes = _names("class_names", options.class_names, usual)
+        self.show = options.show or self._usual_view()
         if self.show == "workload" and any(s.speed or s.max_batch > 1 for s in description.stations):
             raise ModelError(
                 "show='workload' needs servers that work on one customer at a steady speed. Use show='number' here."
             )
+        try:
+            self.result: Any = steady_state(model)
+        except ModelError as error:
+            self.result, self.unstable = None, isinstance(error, UnstableError)
 
     def _usual_view(self) -> str:
         if self.description.closed and self.description.focus is None:
@@ -54,19 +57,19 @@ class Queueing(Subject):
         few = self.description.multiclass and not self.description.network and len(self.classes) <= 4
         return "classes" if few and self.alone else "number"
 
-    def run(self, seed: int, until: float, rows: int) -> Run:
+    def simulate(self, seed: int, until: float, rows: int) -> Simulated:
         rows += 2 * sum(spec.population for spec in self.description.classes)
         done = trace(self.model, seed=seed, until=until, max_events=rows, initial=self.initial)
         log = done.events[np.searchsorted(done.events["time"], 0, side="right") :]
-        comings, goings = changes(log, [events.JOIN, events.LOST], [events.FINISH]) == [[1], [-1]]
-        moves = log["time"][comings if comings.sum() > goings.sum() else goings]
+        joins, finishes = changes(log, [events.JOIN, events.LOST], [events.FINISH]) == [[1], [-1]]
+        moves = log["time"][joins if joins.sum() > finishes.sum() else finishes]
         busy = 1.0
         if until == math.inf and done.end > 0:  # only the trial run sets the pace
             starts = changes(done.events, [events.START], [events.PREEMPT, events.FINISH])
             serving = Path.of_jumps(done.events["time"], starts).mean(np.array([done.end]))[0]
             busy = max(1.0, min(serving, sum(station.servers for station in self.description.stations), 30))
         # Many servers can show more moves a second, and each service still lasts long enough to be seen.
-        return Run(done, len(log), done.end, moves, tempo=1.1 * busy**0.5)
+        return Simulated(done, len(log), done.end, moves, moves_per_second=1.1 * busy**0.5)
 
     def charts(self) -> tuple[Data, Data]:
         path, estimate = TITLES[self.show]
@@ -78,7 +81,7 @@ class Queueing(Subject):
         return {"title": path, **shape}, {"title": estimate, "kind": "average"}
 
     def lines(self, first: int) -> list[Data]:
-        result = self._result
+        result = self.result
         if self.show in ("stations", "classes"):
             by_class = self.show == "classes"
             names = self.classes if by_class else self.stations
@@ -97,7 +100,7 @@ class Queueing(Subject):
             if math.isfinite(value):
                 lines.append(line(name, color, "exact" if result.exact else "approximation", float(value)))
             else:
-                lines.append(line(name, color, UNSTABLE if result is UNSTABLE else ""))
+                lines.append(line(name, color, "no steady state" if self.unstable else ""))
         return lines
 
     @property
@@ -115,29 +118,25 @@ class Queueing(Subject):
         # A long route's classes shade into one another, so a few of them explain the rest.
         return keys if len(keys) <= 10 else [keys[round(k)] for k in np.linspace(0, len(keys) - 1, 5).tolist()]
 
-    @cached_property
-    def _result(self) -> Any:
-        return steady_state(self.model)
-
-    def take(self, run: Run, timing: Timing) -> tuple[Data, list[Data]]:
+    def path_data(self, run: Simulated, timing: Timing) -> tuple[Data, list[Data]]:
         log = run.log.events
         if self.show in ("stations", "classes"):
             jumps = changes(log, [events.JOIN], [events.FINISH])
             paths = [Path.of_jumps(log["time"], jumps * weights[log["job_class"]]) for weights in self._weights()]
         else:
-            paths = [self._workload(run.log) if self.show == "workload" else Path.of_jumps(*self._comings(log))]
+            paths = [self._workload(run.log) if self.show == "workload" else Path.of_jumps(*self._number_changes(log))]
         lines = []
         for path in paths:
             drawn, under = path.reversed(timing.watch) if timing.backward else path, None
             if self.show == "cumulative":
-                times, jumps = self._comings(log)
+                times, jumps = self._number_changes(log)
                 drawn, under = Path.of_jumps(times, jumps > 0), Path.of_jumps(times, jumps < 0)
                 if timing.backward:  # departures become arrivals
                     total = drawn.until(timing.watch).y[-1]
                     drawn, under = (each.reversed(timing.watch).below(total) for each in (under, drawn))
             extras = {"mean": short(path.mean(timing.ticks)), "under": under and under.data(timing)}
             lines.append(drawn.data(timing) | extras)
-        return timeline.record(run.log, timing), lines
+        return timeline.scene_data(run.log, timing), lines
 
     def _weights(self) -> Any:
         """For each line, how much a customer of each class adds to it. A call adds the units that it holds."""
@@ -148,7 +147,7 @@ class Queueing(Subject):
             return np.array([spec.needs for spec in classes]).T
         return np.eye(len(self.stations), dtype=int)[:, [spec.station for spec in classes]]
 
-    def _comings(self, log: events.Log) -> tuple[Any, Any]:
+    def _number_changes(self, log: events.Log) -> tuple[Any, Any]:
         """The times at which the number in the system changes, and by how much."""
         jumps = changes(log, [events.JOIN], [events.FINISH])
         if self.description.focus is not None:
@@ -180,22 +179,22 @@ class Queueing(Subject):
         new = np.append(True, (np.diff(t) > 0) | (np.diff(y) != 0))
         return Path(t[new], np.where(y > 1e-9 * y.max(), y, 0.0)[new], sloped=True)
 
-    def panel(self, records: list[Data], timing: Timing, first: int) -> Data:
-        crowds = [0] * len(self.stations)
+    def scene(self, records: list[Data], timing: Timing, first: int) -> Data:
+        most_served = [0] * len(self.stations)
         for record in records:
             for station, seat in zip(record["stays"]["station"], record["stays"]["seat"], strict=True):
-                crowds[station] = max(crowds[station], seat + 1)
+                most_served[station] = max(most_served[station], seat + 1)
             for cell, counts in zip(record["census"]["cells"], record["census"]["counts"], strict=True):
                 if cell["serving"] and not timing.watch:
-                    crowds[cell["station"]] = max(crowds[cell["station"]], *counts)
-        floor = floor_of(self.description, self.stations, crowds)
+                    most_served[cell["station"]] = max(most_served[cell["station"]], *counts)
+        graph = station_graph(self.description, self.stations, most_served)
         if self.description.multiclass and self.show != "classes":
             colors = self._class_colors
         elif self.show in ("stations", "classes"):
             colors = _colors(len(self.classes), first)
         else:
             colors = [first] * len(self.classes)
-        wide, narrow = (arrange(floor, width, backward=timing.backward) for width in (WIDE, NARROW))
+        wide, narrow = (arrange(graph, width, backward=timing.backward) for width in (WIDE, NARROW))
         numbered = not self.description.resources and all(place["dot"] >= 9 for place in wide["stations"])
         where = f"{len(self.stations)} stations" if len(self.stations) > 1 else "one station"
         words = f"Customers queueing and being served at {where}"

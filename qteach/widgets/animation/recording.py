@@ -1,8 +1,8 @@
-"""A film: one or more models, simulated side by side, as plain data.
+"""A recording: one or more models, simulated side by side, as plain data.
 
-A run short enough to watch says little about the long run. So a film shows every event for about a minute, until time
-``watch``, and then follows the same path to a much later ``end``, keeping only a few hundred samples of it. A run with
-too many events to watch is all samples, a time-lapse, and has ``watch`` = 0.
+A run short enough to watch says little about the long run. So a recording holds every event for about a minute, and
+then follows the same path much further, keeping only a few hundred samples of it. A run with too many events to watch
+is all samples: a time-lapse.
 """
 
 import math
@@ -12,9 +12,8 @@ from itertools import accumulate
 import numpy as np
 
 from qteach.errors import ModelError
+from qteach.widgets.animation.animated_model import AnimatedModel, Simulated
 from qteach.widgets.animation.paths import Data, Timing
-from qteach.widgets.animation.animated_model import Run, Subject
-from qteach.widgets.animation.theory import UNSTABLE
 from qteach.widgets.controls import round_step
 
 # In seconds of playing.
@@ -25,31 +24,31 @@ MOST_MOVES = 1_200  # any more are too many to watch one by one
 
 
 @dataclass(frozen=True)
-class Role:
-    """One panel of a film."""
+class Panel:
+    """One of the models that play side by side."""
 
-    subject: Subject
+    model: AnimatedModel
     label: str
     backward: bool = False
     seed: int = 0  # of its first path
 
-    def run(self, path: int, until: float, rows: int) -> Run:
-        return self.subject.run(self.seed + path, until, rows)
+    def simulate(self, path: int, until: float, rows: int) -> Simulated:
+        return self.model.simulate(self.seed + path, until, rows)
 
 
 @dataclass(frozen=True)
-class Rhythm:
-    """What a trial run says about a film's models, each per unit of the models' time."""
+class Rates:
+    """What a trial run says about a recording's models, each per unit of the models' time."""
 
     seconds: float  # of comfortable watching
     moves: float
     rows: float
-    rest: float  # when everything has stopped for good, if it does
+    stops_at: float  # when everything has stopped for good, if it does
 
 
 @dataclass(frozen=True, kw_only=True)
-class Script:
-    """The choices that all the films of one animation share."""
+class RunOptions:
+    """The choices that all the recordings of one animation share."""
 
     paths: int
     until: float | None
@@ -58,114 +57,115 @@ class Script:
     time_unit: str
 
 
-def rhythm_of(roles: list[Role], paths: int) -> Rhythm:
-    trials = [(role.subject, role.run(0, math.inf, TRIAL)) for role in roles]
+def trial_rates(panels: list[Panel], paths: int) -> Rates:
+    trials = [(panel.model, panel.simulate(0, math.inf, TRIAL)) for panel in panels]
     stopped = all(run.rows < TRIAL / 2 for _, run in trials)
     if stopped:  # then leave time for the slowest path to stop too
-        trials += [(role.subject, role.run(path, math.inf, TRIAL)) for role in roles for path in range(1, paths)]
-    lively = [(subject, run) for subject, run in trials if run.end > 0 and len(run.moves)]
-    if not lively:
-        return Rhythm(seconds=1, moves=0, rows=0, rest=5)
-    return Rhythm(
-        seconds=(min if stopped else max)(_seconds(run) for _, run in lively),
-        moves=max(len(run.moves) / run.end for _, run in lively),
-        rows=sum(subject.effort * run.rows / run.end for subject, run in lively),
-        rest=max(run.end for _, run in lively) if stopped else math.inf,
+        trials += [(panel.model, panel.simulate(path, math.inf, TRIAL)) for panel in panels for path in range(1, paths)]
+    active = [(model, run) for model, run in trials if run.end > 0 and len(run.moves)]
+    if not active:
+        return Rates(seconds=1, moves=0, rows=0, stops_at=5)
+    return Rates(
+        seconds=(min if stopped else max)(_seconds(run) for _, run in active),
+        moves=max(len(run.moves) / run.end for _, run in active),
+        rows=sum(model.row_cost * run.rows / run.end for model, run in active),
+        stops_at=max(run.end for _, run in active) if stopped else math.inf,
     )
 
 
-def _seconds(run: Run) -> float:
+def _seconds(run: Simulated) -> float:
     """Seconds of watching for a unit of time. A model that starts far more slowly than it goes on is hurried."""
-    first = min(len(run.moves), round(WATCH * run.tempo))
-    return float(min(len(run.moves) / run.end, 1.5 * first / run.moves[first - 1])) / run.tempo
+    first = min(len(run.moves), round(WATCH * run.moves_per_second))
+    return float(min(len(run.moves) / run.end, 1.5 * first / run.moves[first - 1])) / run.moves_per_second
 
 
-def shoot(roles: list[Role], rhythm: Rhythm, script: Script) -> Data:
-    """Simulate and record. ``static/animation/player.js`` and ``still.py`` read the result."""
-    first = roles[0].subject
-    firsts = [0, *accumulate(len(role.subject.lines(0)) for role in roles)]
+def record(panels: list[Panel], rates: Rates, options: RunOptions) -> Data:
+    """The data that ``static/animation/player.js`` and ``still.py`` draw."""
+    first = panels[0].model
+    firsts = [0, *accumulate(len(panel.model.lines(0)) for panel in panels)]
     lines = [
-        line | {"label": ": ".join(filter(None, [role.label if len(roles) > 1 else "", line["label"]]))}
-        for role, color in zip(roles, firsts, strict=False)
-        for line in role.subject.lines(color)
+        line | {"label": ": ".join(filter(None, [panel.label if len(panels) > 1 else "", line["label"]]))}
+        for panel, color in zip(panels, firsts, strict=False)
+        for line in panel.model.lines(color)
     ]
-    backward = any(role.backward for role in roles)
-    unstable = all(line["theory"] == UNSTABLE for line in lines)
-    watch, end, runs = _simulate(roles, rhythm, replace(script, long_run=False) if backward else script, unstable)
-    lapse = max(np.searchsorted(run.moves, watch, side="right") for each in runs for run in each) > MOST_MOVES
-    if lapse and backward:
+    backward = any(panel.backward for panel in panels)
+    unstable = all(panel.model.unstable for panel in panels)
+    watch, end, runs = _simulate(panels, rates, replace(options, long_run=False) if backward else options, unstable)
+    time_lapse = max(np.searchsorted(run.moves, watch, side="right") for each in runs for run in each) > MOST_MOVES
+    if time_lapse and backward:
         raise ModelError(f"until={watch:g} has too many events to play backwards one by one. Choose a shorter run.")
-    watch = 0 if lapse else watch
+    watch = 0 if time_lapse else watch
 
-    samples = np.linspace(0, end, 481) if lapse else np.geomspace(watch, end, 100 if end > watch else 1)
+    samples = np.linspace(0, end, 481) if time_lapse else np.geomspace(watch, end, 100 if end > watch else 1)
     timing = Timing(watch, end, samples, ticks=np.geomspace(watch / 30 or end / 300, end, 200))
-    timings = [replace(timing, backward=role.backward) for role in roles]
-    takes = [[role.subject.take(each[k], timings[k]) for k, role in enumerate(roles)] for each in runs]
-    panels = [
-        {"kind": first.kind, "label": role.label}
-        | role.subject.panel([take[k][0] for take in takes], timings[k], firsts[k])
-        for k, role in enumerate(roles)
+    timings = [replace(timing, backward=panel.backward) for panel in panels]
+    by_path = [[panel.model.path_data(each[k], timings[k]) for k, panel in enumerate(panels)] for each in runs]
+    scenes = [
+        {"kind": first.kind, "label": panel.label}
+        | panel.model.scene([parts[k][0] for parts in by_path], timings[k], firsts[k])
+        for k, panel in enumerate(panels)
     ]
 
     path, estimate = first.charts()
     if first.discrete:
-        unit, axis = "", f"step ({script.time_unit})" if script.time_unit else "step"
+        unit, axis = "", f"step ({options.time_unit})" if options.time_unit else "step"
     else:
-        unit, axis = script.time_unit, f"time ({script.time_unit})" if script.time_unit else "time"
+        unit, axis = options.time_unit, f"time ({options.time_unit})" if options.time_unit else "time"
     # Without a value to approach, an average says little about a path that grows or is played backwards.
-    pointless = unstable or backward or (lapse and not any(line["theory"] for line in lines))
-    seconds = min(LONGEST_WATCH, max(4, watch * rhythm.seconds))
-    film: Data = {
-        "watch": watch,
+    no_average = unstable or backward or (time_lapse and not any(line["theory"] for line in lines))
+    seconds = min(LONGEST_WATCH, max(4, watch * rates.seconds))
+    recording: Data = {
+        "watch": watch,  # every event is shown until this time, which is 0 in a time-lapse
         "end": end,
-        "pace": (watch or end) / seconds,
-        "skim": TIME_LAPSE if lapse else FAST_FORWARD * (end > watch),
-        "window": min(watch, (WINDOW / 2 if path["growing"] else WINDOW) / rhythm.seconds) or end,
+        "pace": (watch or end) / seconds,  # the model's time in a second of playing
+        "skim": TIME_LAPSE if time_lapse else FAST_FORWARD * (end > watch),  # seconds from watch to end
+        "window": min(watch, (WINDOW / 2 if path["growing"] else WINDOW) / rates.seconds) or end,
         "samples": [watch, *timing.times(samples[1:-1]), end][-len(samples) :],
         "ticks": [float(f"{tick:.5g}") for tick in timing.ticks[:-1]] + [end],
         "unit": unit,
         "time": axis,
         "discrete": first.discrete,
-        "paired": len(roles) == 2 and all(panel["small"] for panel in panels),
-        "legend": [key for role in roles for key in role.subject.legend()],
+        "paired": len(panels) == 2 and all(scene["small"] for scene in scenes),
+        "legend": [key for panel in panels for key in panel.model.legend()],
         "path": path,
-        "estimate": None if pointless and first.kind == "stations" else estimate,
+        "estimate": None if no_average and first.kind == "stations" else estimate,
         "lines": lines,
-        "panels": panels,
-        "takes": [{"records": [r for r, _ in take], "lines": [x for _, xs in take for x in xs]} for take in takes],
+        "panels": scenes,
+        # For each path, what its scenes and its lines are drawn from.
+        "takes": [{"records": [r for r, _ in parts], "lines": [x for _, xs in parts for x in xs]} for parts in by_path],
     }
     if not lines[0]["label"]:
-        lines[0]["label"] = ("so far" if path["names"] else "average so far") if film["estimate"] else "now"
-    film["legend"] = list({(key["label"], key["color"]): key for key in film["legend"]}.values())
-    return film | {"poster": _poster(film)}
+        lines[0]["label"] = ("so far" if path["names"] else "average so far") if recording["estimate"] else "now"
+    recording["legend"] = list({(key["label"], key["color"]): key for key in recording["legend"]}.values())
+    return recording | {"poster": _still_time(recording)}
 
 
 def _simulate(
-    roles: list[Role], rhythm: Rhythm, script: Script, unstable: bool
-) -> tuple[float, float, list[list[Run]]]:
+    panels: list[Panel], rates: Rates, options: RunOptions, unstable: bool
+) -> tuple[float, float, list[list[Simulated]]]:
     """The end of the part to watch, the end of the run, and for each path a run of each model."""
-    watch = script.until or _round(min(WATCH / rhythm.seconds, 1.5 * rhythm.rest))
-    if roles[0].subject.discrete:
+    watch = options.until or _round(min(WATCH / rates.seconds, 1.5 * rates.stops_at))
+    if panels[0].model.discrete:
         watch = max(2, math.ceil(watch))
-    if not isinstance(script.long_run, bool):
-        if script.long_run < watch:
-            raise ModelError(f"long_run={script.long_run:g} ends before the part that is watched, at {watch:g}.")
-        end = script.long_run
-    elif script.long_run and rhythm.rest == math.inf and watch * rhythm.moves <= MOST_MOVES:
-        end = _round(min(script.rows / rhythm.rows, 30 * watch if unstable else math.inf))
+    if not isinstance(options.long_run, bool):
+        if options.long_run < watch:
+            raise ModelError(f"long_run={options.long_run:g} ends before the part that is watched, at {watch:g}.")
+        end = options.long_run
+    elif options.long_run and rates.stops_at == math.inf and watch * rates.moves <= MOST_MOVES:
+        end = _round(min(options.rows / rates.rows, 30 * watch if unstable else math.inf))
         end = end if end >= 2 * watch else watch
     else:
         end = watch
 
-    asked = script.until or 0 if isinstance(script.long_run, bool) else script.long_run
+    asked = options.until or 0 if isinstance(options.long_run, bool) else options.long_run
     refusal = ModelError(
         f"A run to time {asked:g} has too many events to animate. Choose an earlier until or long_run."
     )
-    if min(asked, rhythm.rest) * rhythm.rows > MOST_ROWS:
+    if min(asked, rates.stops_at) * rates.rows > MOST_ROWS:
         raise refusal
     # A model that keeps speeding up, as a pure birth process does, is cut short unless its length was asked for.
-    rows = MOST_ROWS if asked >= end else int(min(MOST_ROWS, 8 * end * rhythm.rows + 10 * TRIAL))
-    runs = [[role.run(path, end, rows) for role in roles] for path in range(script.paths)]
+    rows = MOST_ROWS if asked >= end else int(min(MOST_ROWS, 8 * end * rates.rows + 10 * TRIAL))
+    runs = [[panel.simulate(path, end, rows) for panel in panels] for path in range(options.paths)]
     reached = min(run.end for each in runs for run in each)
     if reached < asked:
         raise refusal
@@ -178,13 +178,13 @@ def _round(x: float) -> float:
     return float(f"{round(x / step) * step:.12g}")
 
 
-def _poster(film: Data) -> float:
+def _still_time(recording: Data) -> float:
     """A moment worth a still: one when the first path is higher than usual, but not at its most extreme."""
-    if not film["watch"]:
-        return float(film["end"])
-    moments = np.linspace(0.5 * film["window"], min(film["watch"], 1.5 * film["window"]), 42)[1:-1]
+    if not recording["watch"]:
+        return float(recording["end"])
+    moments = np.linspace(0.5 * recording["window"], min(recording["watch"], 1.5 * recording["window"]), 42)[1:-1]
     heights = np.zeros(len(moments))
-    for line in film["takes"][0]["lines"]:
+    for line in recording["takes"][0]["lines"]:
         heights += np.array(line["near"]["y"])[np.searchsorted(line["near"]["t"], moments, side="right") - 1]
         if under := line["under"]:
             heights -= np.array(under["near"]["y"])[np.searchsorted(under["near"]["t"], moments, side="right") - 1]

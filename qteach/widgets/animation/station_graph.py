@@ -4,28 +4,30 @@ import math
 from collections.abc import Sequence
 
 from qteach.simulation.model.description import Description, StationSpec
-from qteach.widgets.animation.station_layout import OUTSIDE, Floor, Stop
+from qteach.widgets.animation.station_layout import OUTSIDE, Node, StationGraph
 
 MOST_SEATS = 100  # any more in service are only counted
 
 
-def floor_of(description: Description, names: Sequence[str], crowds: Sequence[int]) -> Floor:
-    """``crowds`` is the most that each station is seen to serve at once, which sizes those with no fixed servers."""
+def station_graph(description: Description, names: Sequence[str], most_served: Sequence[int]) -> StationGraph:
+    """``most_served`` is the most that each station serves at once, which sizes those with no fixed servers."""
     if description.resources:
-        stops = tuple(
-            Stop(n, min(max(1, units), MOST_SEATS), 0) for n, units in zip(names, description.resources, strict=True)
+        nodes = tuple(
+            Node(n, min(max(1, units), MOST_SEATS), 0) for n, units in zip(names, description.resources, strict=True)
         )
-        links = {link: "" for r in range(len(stops)) for link in ((OUTSIDE, r), (r, OUTSIDE))}
-        return Floor(stops, links, one_door=len(stops) > 1)
-    stops = tuple(map(_stop, description.stations, names, crowds))
-    return Floor(stops, _links(description), one_door=any(len(each.classes) > 1 for each in description.sources))
+        links = {link: "" for r in range(len(nodes)) for link in ((OUTSIDE, r), (r, OUTSIDE))}
+        return StationGraph(nodes, links, one_source=len(nodes) > 1)
+    nodes = tuple(map(_node, description.stations, names, most_served))
+    return StationGraph(
+        nodes, _links(description), one_source=any(len(each.classes) > 1 for each in description.sources)
+    )
 
 
-def _stop(station: StationSpec, name: str, crowd: int) -> Stop:
+def _node(station: StationSpec, name: str, most_served: int) -> Node:
     if station.discipline == "ps" or station.servers == math.inf:
-        return Stop(name, min(station.capacity or max(crowd, 4), MOST_SEATS), 0, pooled=True)
+        return Node(name, min(station.capacity or max(most_served, 4), MOST_SEATS), 0, pooled=True)
     places = None if station.capacity is None else int(station.capacity - station.servers)
-    return Stop(name, int(min(station.servers, MOST_SEATS)), places)
+    return Node(name, int(min(station.servers, MOST_SEATS)), places)
 
 
 def _links(description: Description) -> dict[tuple[int, int], str]:

@@ -21,7 +21,7 @@ MOST_LABELS = 12  # more routing probabilities than this would hide the picture
 
 
 @dataclass(frozen=True)
-class Stop:
+class Node:
     """A station, as far as its picture goes. ``places`` counts waiting places; ``None`` is no limit."""
 
     name: str
@@ -31,19 +31,19 @@ class Stop:
 
 
 @dataclass(frozen=True)
-class Floor:
+class StationGraph:
     """Stations and the moves between them. ``links[i, j]`` is the label of a move; either end may be OUTSIDE."""
 
-    stops: tuple[Stop, ...]
+    nodes: tuple[Node, ...]
     links: dict[tuple[int, int], str]
-    one_door: bool = False  # a single stream of arrivals feeds every station
+    one_source: bool = False  # a single stream of arrivals feeds every station
 
 
 @dataclass
 class _Block:
     """A station's picture: a lane to wait in, then a grid of seats."""
 
-    stop: Stop
+    node: Node
     dot: float
     seat: float
     rows: int
@@ -61,7 +61,7 @@ class _Block:
 
     @property
     def padding(self) -> float:
-        return 4 if self.stop.seats > 1 or self.stop.pooled else 0
+        return 4 if self.node.seats > 1 or self.node.pooled else 0
 
     @property
     def right(self) -> float:
@@ -72,18 +72,18 @@ class _Block:
         return max(self.rows * (2 * self.seat + 4) + 2 * self.padding, 2 * self.dot + 10)
 
 
-def arrange(floor: Floor, width: int, *, backward: bool = False) -> dict[str, Any]:
+def arrange(graph: StationGraph, width: int, *, backward: bool = False) -> dict[str, Any]:
     """The scene at one width: its background ``shapes``, the places at each of its ``stations``, and its ``routes``."""
-    layers = _layers(floor)
+    layers = _layers(graph)
     bands = math.ceil(len(layers) / (4 if width == WIDE else 2))
     across = math.ceil(len(layers) / bands)
-    margin: float = (70 if width == WIDE and across < 4 else 38) + 22 * floor.one_door
+    margin: float = (70 if width == WIDE and across < 4 else 38) + 22 * graph.one_source
     cell = min((width - 2 * margin - GAP * (across - 1)) / across, 420)
     margin = (width - across * cell - GAP * (across - 1)) / 2
-    roomy = width == WIDE and len(floor.stops) == 1 and floor.stops[0].seats <= 3
+    roomy = width == WIDE and len(graph.nodes) == 1 and graph.nodes[0].seats <= 3
     if roomy:
         cell, margin = 440, (width - 440) / 2
-    blocks = [_block(stop, cell, dot=12 if roomy else 9 if cell > 230 else 7) for stop in floor.stops]
+    blocks = [_block(node, cell, dot=12 if roomy else 9 if cell > 230 else 7) for node in graph.nodes]
     for depth, layer in enumerate(layers):
         for row, i in enumerate(layer):
             block = blocks[i]
@@ -91,7 +91,7 @@ def arrange(floor: Floor, width: int, *, backward: bool = False) -> dict[str, An
             block.row = row
             block.left = margin + block.column * (cell + GAP) + (cell - block.right) / 2
 
-    detours = [(i, j) for i, j in floor.links if OUTSIDE not in (i, j) and i != j and not _next(blocks[i], blocks[j])]
+    detours = [(i, j) for i, j in graph.links if OUTSIDE not in (i, j) and i != j and not _next(blocks[i], blocks[j])]
     tracks: dict[tuple[int, int], float] = {}  # (band, target) -> y: moves to one station share a track
     top = 2.0
     for band in range(bands):
@@ -101,25 +101,25 @@ def arrange(floor: Floor, width: int, *, backward: bool = False) -> dict[str, An
             tracks[band, j] = top + TRACK / 2
             top += TRACK
 
-    roads = _Roads(floor, blocks, tracks, width, margin, cell, across)
-    routes = {link: roads.route(*link) for link in floor.links}
+    router = _Router(graph, blocks, tracks, width, margin, cell, across)
+    routes = {link: router.route(*link) for link in graph.links}
     if backward:
         routes = {(j, i): (points[::-1], at) for (i, j), (points, at) in routes.items()}
     drawn: list[Shape] = []
     for points, _ in routes.values():
         drawn += [shapes.line("road", points), shapes.arrowhead(points)]
-    if sum(map(bool, floor.links.values())) <= MOST_LABELS and not backward:
-        drawn += [shapes.label("odds", routes[link][1], text) for link, text in floor.links.items() if text]
-    stations = [_furnish(block, drawn, cell) for block in blocks]
+    if sum(map(bool, graph.links.values())) <= MOST_LABELS and not backward:
+        drawn += [shapes.label("odds", routes[link][1], text) for link, text in graph.links.items() if text]
+    stations = [_draw_station(block, drawn, cell) for block in blocks]
     paths = {f"{i}>{j}": shapes.tidy(points) for (i, j), (points, _) in routes.items()}
     return {"width": width, "height": round(top + 4), "shapes": drawn, "stations": stations, "routes": paths}
 
 
-def _layers(floor: Floor) -> list[list[int]]:
+def _layers(graph: StationGraph) -> list[list[int]]:
     """Columns of stations, such that every move leads to the right unless it closes a loop."""
-    count = len(floor.stops)
-    onward = [[j for j in range(count) if (i, j) in floor.links and j != i] for i in range(count)]
-    entries = [j for j in range(count) if (OUTSIDE, j) in floor.links]
+    count = len(graph.nodes)
+    onward = [[j for j in range(count) if (i, j) in graph.links and j != i] for i in range(count)]
+    entries = [j for j in range(count) if (OUTSIDE, j) in graph.links]
     level: dict[int, int] = {}
     # A closed network starts from a hub, if it has one, so that all the ways back can share one track.
     hubs = [i for i in range(count) if len(onward[i]) == count - 1 > 2]
@@ -139,21 +139,21 @@ def _layers(floor: Floor) -> list[list[int]]:
     return [[i for i in range(count) if depth[i] == d] for d in range(max(depth.values()) + 1)]
 
 
-def _block(stop: Stop, cell: float, dot: float) -> _Block:
+def _block(node: Node, cell: float, dot: float) -> _Block:
     """The largest seats that fit the cell, and a lane in what is left."""
-    room = cell - 8 if stop.places == 0 else min(0.5 * cell, cell - 3 * (2 * dot + 3) - 20)
+    room = cell - 8 if node.places == 0 else min(0.5 * cell, cell - 3 * (2 * dot + 3) - 20)
     for seat in range(int(dot) + 6, 2, -1):
         size = 2 * seat + 4
         tallest = max(1, int((140 if dot > 7 else 110) // size))
-        if stop.seats <= tallest * int(room // size):
+        if node.seats <= tallest * int(room // size):
             break
-    if (stop.places == 0 and stop.seats > 3) or stop.seats > tallest * int(room // size):
-        rows = math.ceil(stop.seats / int(room // size))
+    if (node.places == 0 and node.seats > 3) or node.seats > tallest * int(room // size):
+        rows = math.ceil(node.seats / int(room // size))
     else:
-        rows = math.ceil(stop.seats / math.ceil(stop.seats / tallest))
-    block = _Block(stop, dot, seat, rows, math.ceil(stop.seats / rows), slots=0)
+        rows = math.ceil(node.seats / math.ceil(node.seats / tallest))
+    block = _Block(node, dot, seat, rows, math.ceil(node.seats / rows), slots=0)
     fit = max(3, int((cell - block.right - 12) // (2 * dot + 3)))
-    block.slots = fit if stop.places is None else min(fit, stop.places)
+    block.slots = fit if node.places is None else min(fit, node.places)
     return block
 
 
@@ -173,8 +173,8 @@ def _next(source: _Block, target: _Block) -> bool:
 
 
 @dataclass
-class _Roads:
-    floor: Floor
+class _Router:
+    graph: StationGraph
     blocks: list[_Block]
     tracks: dict[tuple[int, int], float]
     width: int
@@ -197,7 +197,7 @@ class _Roads:
         if i == j:
             out, back, y = source.right + 12, source.left - 16, source.y + source.height / 2 + 16
         else:
-            out = self._left(source) + self.cell + 20 + 5 * (self._kin(i).row % 3)
+            out = self._left(source) + self.cell + 20 + 5 * (self._first_alike(i).row % 3)
             back = self._left(target) - 22 - 4 * (target.row % 3)
             y = self.tracks[min(source.band, target.band), j]
         corners = [start, (out, source.y), (out, y), (back, y), (back, target.y), end]
@@ -205,7 +205,7 @@ class _Roads:
 
     def _entrance(self, block: _Block) -> tuple[list[Point], Point]:
         end, edge = (block.left - 2, block.y), max(10, self.margin - 125)
-        if self.floor.one_door:
+        if self.graph.one_source:
             middle = (self.blocks[0].y + self.blocks[-1].y) / 2
             fork = shapes.swerve((max(edge + 8, self.margin - 70), middle), (self.margin - 2, block.y))
             return shapes.rounded([(edge, middle), *fork, end], 0.1), fork[len(fork) // 2]
@@ -222,10 +222,10 @@ class _Roads:
         x = block.right + 13
         return shapes.rounded([start, (x, block.y), (x, block.y - 36)]), (x + 20, block.y - 28)
 
-    def _kin(self, i: int) -> _Block:
+    def _first_alike(self, i: int) -> _Block:
         """The first station of i's column that sends customers to the same places. Their paths can merge."""
         signs = [
-            (block.column, {j for source, j in self.floor.links if source == k}) for k, block in enumerate(self.blocks)
+            (block.column, {j for source, j in self.graph.links if source == k}) for k, block in enumerate(self.blocks)
         ]
         return self.blocks[signs.index(signs[i])]
 
@@ -233,23 +233,23 @@ class _Roads:
         return self.margin + block.column * (self.cell + GAP)
 
 
-def _furnish(block: _Block, drawn: list[Shape], cell: float) -> dict[str, Any]:
+def _draw_station(block: _Block, drawn: list[Shape], cell: float) -> dict[str, Any]:
     """Draw a station, and say where its customers stand. Slot 0 is the head of the queue."""
-    stop, y, size = block.stop, block.y, 2 * block.seat + 4
+    node, y, size = block.node, block.y, 2 * block.seat + 4
     head = block.left + block.lane
     if block.slots:
         half = block.dot + 5
-        drawn.append(shapes.box("lane", block.left, y - half, head, y + half, open_left=stop.places is None))
+        drawn.append(shapes.box("lane", block.left, y - half, head, y + half, open_left=node.places is None))
     first = head + 5 * bool(block.slots)
     if block.padding:
         drawn.append(shapes.box("hall", first, y - block.height / 2, block.right, y + block.height / 2))
-    cells = [divmod(k, block.columns) if stop.places == 0 else divmod(k, block.rows)[::-1] for k in range(stop.seats)]
+    cells = [divmod(k, block.columns) if node.places == 0 else divmod(k, block.rows)[::-1] for k in range(node.seats)]
     seats = [(first + block.padding + (c + 0.5) * size, y + (r - (block.rows - 1) / 2) * size) for r, c in cells]
     slots = [(head - 5 - block.dot - k * (2 * block.dot + 3), y) for k in range(block.slots)]
     letters = int((cell + 30) / 7.5) - 4
     middle = round((block.left + block.right) / 2, 1)
     return {
-        "name": stop.name if len(stop.name) <= letters else stop.name[: letters - 1] + "…",
+        "name": node.name if len(node.name) <= letters else node.name[: letters - 1] + "…",
         "title": (middle, round(y - block.height / 2 - 8, 1)),
         "note": (middle, round(y + block.height / 2 + 12, 1)),
         "door": (round(block.left - 12, 1), round(y, 1)),
@@ -257,6 +257,6 @@ def _furnish(block: _Block, drawn: list[Shape], cell: float) -> dict[str, Any]:
         "seat": block.seat,
         "seats": shapes.tidy(seats),
         "slots": shapes.tidy(slots),
-        "marked": stop.places == block.slots,
-        "pooled": stop.pooled,
+        "marked": node.places == block.slots,
+        "pooled": node.pooled,
     }

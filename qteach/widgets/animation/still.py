@@ -1,4 +1,4 @@
-"""A film as one picture for print, or as a GIF for slides."""
+"""A recording as one picture for print, or as a GIF for slides."""
 
 import math
 from collections.abc import Iterator
@@ -13,10 +13,11 @@ from matplotlib.patches import Polygon, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from PIL import Image
 
-from qteach.widgets.animation.animated_model import verdict
+from qteach.widgets import palette
+from qteach.widgets.animation.animated_model import theory_text
 from qteach.widgets.animation.paths import Data
 from qteach.widgets.animation.station_layout import WIDE
-from qteach.widgets.animation.still_scenes import INK, ChainScene, PointScene, tint
+from qteach.widgets.animation.still_scenes import INK, ChainScene, PointScene
 from qteach.widgets.animation.still_stations import StationScene
 
 SCENES = {"stations": StationScene, "chain": ChainScene, "points": PointScene}
@@ -27,32 +28,34 @@ GIF_DPI = 120
 FONT = 9
 
 
-class Picture:
-    """The scenes and charts of a film's first path, with the path's time axis running to ``span``."""
+class AnimationFigure:
+    """The scenes and charts of a recording's first path, with the path's time axis running to ``span``."""
 
-    def __init__(self, film: Data, span: float) -> None:
-        self.film, self.take, self.span = film, film["takes"][0], span
-        plans = [panel["narrow" if film["paired"] else "wide"] for panel in film["panels"]]
-        heights = [plan["height"] + HEADING * any(panel["label"] for panel in film["panels"]) for plan in plans]
+    def __init__(self, recording: Data, span: float) -> None:
+        self.recording, self.first_path, self.span = recording, recording["takes"][0], span
+        plans = [panel["narrow" if recording["paired"] else "wide"] for panel in recording["panels"]]
+        heights = [plan["height"] + HEADING * any(panel["label"] for panel in recording["panels"]) for plan in plans]
         key = self._key()
         below = CHARTS + KEY_ROW * math.ceil(len(key) / 3) + 8
-        self.height = (max(heights) if film["paired"] else sum(heights)) + below + 8
+        self.height = (max(heights) if recording["paired"] else sum(heights)) + below + 8
         self.figure = Figure(figsize=(WIDE / 96, self.height / 96), facecolor="white")
         self.scenes = []
-        for k, (panel, record, plan) in enumerate(zip(film["panels"], self.take["records"], plans, strict=True)):
-            left, bottom = (k * WIDE / 2, 8 + heights[k]) if film["paired"] else (0, 8 + sum(heights[: k + 1]))
+        for k, (panel, plan) in enumerate(zip(recording["panels"], plans, strict=True)):
+            left, bottom = (k * WIDE / 2, 8 + heights[k]) if recording["paired"] else (0, 8 + sum(heights[: k + 1]))
             axes = self._axes(left, bottom - plan["height"], plan["width"], plan["height"])
             corner = ((left + 12) / WIDE, 1 - (bottom - plan["height"] - 6) / self.height)
             self.figure.text(*corner, panel["label"], size=FONT, weight="bold", color=INK["text"], parse_math=False)
-            self.scenes.append(SCENES[panel["kind"]](axes, film, panel, record, plan))
+            self.scenes.append(SCENES[panel["kind"]](axes, recording, panel, self.first_path["records"][k], plan))
         top = self.height - below + 26
-        start = 84 if film["path"]["names"] else 56  # the names of states need more room than numbers
-        width = (342 if film["estimate"] else 684) - start
-        self.path = self._chart(start, top, width, film["path"]["title"], film["time"])
+        start = 84 if recording["path"]["names"] else 56  # the names of states need more room than numbers
+        width = (342 if recording["estimate"] else 684) - start
+        self.path = self._chart(start, top, width, recording["path"]["title"], recording["time"])
         self._scale_path()
-        if film["estimate"]:
-            self.estimate = self._chart(404, top, 286, film["estimate"]["title"], f"{film['time']}, log scale")
-            self._scale_shares() if film["path"]["names"] else self._scale_average()
+        if recording["estimate"]:
+            self.estimate = self._chart(
+                404, top, 286, recording["estimate"]["title"], f"{recording['time']}, log scale"
+            )
+            self._scale_shares() if recording["path"]["names"] else self._scale_average()
         legend = self.figure.legend(key, [" "] * len(key), loc="lower center", ncols=3, frameon=False, fontsize=FONT)
         for text, handle in zip(legend.get_texts(), key, strict=True):
             text.set(text=handle.get_label(), parse_math=False, color=INK["text"])
@@ -62,71 +65,73 @@ class Picture:
         before = {artist for axes in self.figure.axes for artist in axes.get_children()}
         for scene in self.scenes:
             scene.draw(t, seconds)
-        for k, line in enumerate(self.take["lines"]):
-            color = tint(self.film["lines"][k]["color"])
+        for k, line in enumerate(self.first_path["lines"]):
+            color = palette.color(self.recording["lines"][k]["color"])
             points = self._points(line, path_to)
             self.path.add_artist(Line2D(*points.T, color=color, lw=1.1))
-            crowded = len(self.take["lines"]) > 2 and self.film["watch"]
-            if line["under"] or not (self.film["path"]["names"] or self.film["path"]["growing"] or crowded):
-                floor = self._points(line["under"], path_to) if line["under"] else np.array([[0, 0], [path_to, 0]])
-                self.path.add_artist(Line2D(*floor.T, color=color, lw=0.7 * bool(line["under"])))
-                self.path.add_artist(Polygon(np.vstack([points, floor[::-1]]), fc=color, alpha=0.14))
+            crowded = len(self.first_path["lines"]) > 2 and self.recording["watch"]
+            if line["under"] or not (self.recording["path"]["names"] or self.recording["path"]["growing"] or crowded):
+                lower = self._points(line["under"], path_to) if line["under"] else np.array([[0, 0], [path_to, 0]])
+                self.path.add_artist(Line2D(*lower.T, color=color, lw=0.7 * bool(line["under"])))
+                self.path.add_artist(Polygon(np.vstack([points, lower[::-1]]), fc=color, alpha=0.14))
             self.path.add_artist(
                 Line2D([t], [self._points(line, t)[-1, 1]], color=color, marker="o", ms=4.5, clip_on=False)
             )
-            if self.film["path"]["names"]:
+            if self.recording["path"]["names"]:
                 self._bars(k, line, estimate_to)
-            elif self.film["estimate"]:
-                count = int(np.searchsorted(self.film["ticks"], estimate_to, side="right"))
-                self.estimate.add_artist(Line2D(self.film["ticks"][:count], line["mean"][:count], color=color, lw=1.6))
+            elif self.recording["estimate"]:
+                count = int(np.searchsorted(self.recording["ticks"], estimate_to, side="right"))
+                self.estimate.add_artist(
+                    Line2D(self.recording["ticks"][:count], line["mean"][:count], color=color, lw=1.6)
+                )
         added = [artist for axes in self.figure.axes for artist in axes.get_children() if artist not in before]
         return sorted(added, key=lambda artist: artist.get_zorder())
 
     def _points(self, line: Data, until: float) -> np.ndarray:
         """The corners of a path up to a time."""
-        detailed = self.film["watch"] > 0
-        points = line["near"] if detailed else {"t": self.film["samples"], "y": line["far"]}
+        detailed = self.recording["watch"] > 0
+        points = line["near"] if detailed else {"t": self.recording["samples"], "y": line["far"]}
         t, y = np.array(points["t"]), np.array(points["y"])
         seen = t <= until
-        if self.film["path"]["sloped"] or not detailed:
+        if self.recording["path"]["sloped"] or not detailed:
             return np.column_stack([np.append(t[seen], until), np.append(y[seen], np.interp(until, t, y))])
         return np.column_stack([np.append(np.repeat(t[seen], 2)[1:], until), np.repeat(y[seen], 2)])
 
     def _bars(self, k: int, line: Data, t: float) -> None:
-        if t > self.film["watch"] or not self.film["watch"]:
-            shares = np.array([np.interp(t, self.film["samples"], each) for each in line["shares"]])
+        if t > self.recording["watch"] or not self.recording["watch"]:
+            shares = np.array([np.interp(t, self.recording["samples"], each) for each in line["shares"]])
         else:
             spent = np.diff(np.minimum(np.append(line["near"]["t"], t), t))
             shares = np.bincount(line["near"]["y"], spent, len(line["shares"])) / (t or 1)
-        color = tint(self.film["lines"][k]["color"])
+        color = palette.color(self.recording["lines"][k]["color"])
         for state, share in enumerate(shares):
             left, width = self._bar(k, state)
             self.estimate.add_artist(Rectangle((left, 0), width, share, fc=color, alpha=0.75))
 
     def _bar(self, k: int, state: int) -> tuple[float, float]:
-        width = 0.7 / len(self.film["lines"])
+        width = 0.7 / len(self.recording["lines"])
         return state - 0.35 + k * width, 0.94 * width
 
     def _scale_path(self) -> None:
-        names, growing = self.film["path"]["names"], self.film["path"]["growing"]
-        highest = [self._points(line, self.span)[:, 1].max() for line in self.take["lines"]]
+        names, growing = self.recording["path"]["names"], self.recording["path"]["growing"]
+        highest = [self._points(line, self.span)[:, 1].max() for line in self.first_path["lines"]]
         seen = max(highest)
-        for line, drawn in zip(self.film["lines"], self.take["lines"], strict=True):
+        for line, drawn in zip(self.recording["lines"], self.first_path["lines"], strict=True):
             if line["exact"] is not None and not drawn["under"]:
                 ends = [0, line["exact"] * self.span] if growing else [line["exact"]] * 2
-                self.path.plot([0, self.span], ends, color=tint(line["color"]), lw=1, ls="--")
+                self.path.plot([0, self.span], ends, color=palette.color(line["color"]), lw=1, ls="--")
                 highest.append(ends[1] if ends[1] <= FAR_ABOVE * seen else 0)
         self.path.set(xlim=(0, self.span), ylim=(-0.4, len(names) - 0.6) if names else (0, 1.08 * max(highest) or 1))
         if names:
             every = math.ceil(len(names) / 8)
             self.path.set_yticks(range(0, len(names), every), [name[:8] for name in names[::every]], parse_math=False)
         else:
-            self.path.yaxis.set_major_locator(MaxNLocator(5, integer=not self.film["path"]["sloped"]))
+            self.path.yaxis.set_major_locator(MaxNLocator(5, integer=not self.recording["path"]["sloped"]))
 
     def _scale_average(self) -> None:
-        ticks, highest = self.film["ticks"], [0.0]
-        for k, line in enumerate(self.film["lines"]):
-            mean, color = self.take["lines"][k]["mean"], tint(line["color"])
+        ticks, highest = self.recording["ticks"], [0.0]
+        for k, line in enumerate(self.recording["lines"]):
+            mean, color = self.first_path["lines"][k]["mean"], palette.color(line["color"])
             self.estimate.plot(ticks, mean, color=color, lw=1, alpha=0.4)
             highest += mean[len(mean) // 4 :]
             if line["exact"] is not None:
@@ -137,9 +142,9 @@ class Picture:
         self.estimate.minorticks_off()
 
     def _scale_shares(self) -> None:
-        names, highest = self.film["path"]["names"], [0.0]
-        for k, line in enumerate(self.film["lines"]):
-            highest += [*(line["shares"] or []), *(each[-1] for each in self.take["lines"][k]["shares"])]
+        names, highest = self.recording["path"]["names"], [0.0]
+        for k, line in enumerate(self.recording["lines"]):
+            highest += [*(line["shares"] or []), *(each[-1] for each in self.first_path["lines"][k]["shares"])]
             for state, share in enumerate(line["shares"] or []):
                 left, width = self._bar(k, state)
                 self.estimate.plot([left, left + width], [share, share], color=INK["text"], lw=1.5)
@@ -148,11 +153,14 @@ class Picture:
         self.estimate.set(xlim=(-0.5, len(names) - 0.5), ylim=(0, min(1.02, 1.4 * max(highest))), xlabel="state")
 
     def _key(self) -> list[Line2D]:
-        key = [Line2D([], [], color=tint(e["color"]), marker="o", ls="", label=e["label"]) for e in self.film["legend"]]
-        lines = self.film["lines"]
+        key = [
+            Line2D([], [], color=palette.color(e["color"]), marker="o", ls="", label=e["label"])
+            for e in self.recording["legend"]
+        ]
+        lines = self.recording["lines"]
         for line in lines:
-            color, name = tint(line["color"]), line["label"] if len(lines) > 1 else "simulated"
-            theory = "" if line["shares"] else verdict(line)
+            color, name = palette.color(line["color"]), line["label"] if len(lines) > 1 else "simulated"
+            theory = "" if line["shares"] else theory_text(line)
             if len(lines) == 1 and line["exact"] is not None:
                 key += [Line2D([], [], color=color, label=name), Line2D([], [], color=color, ls="--", label=theory)]
             else:
@@ -177,22 +185,22 @@ class Picture:
         return axes
 
 
-def still(film: Data) -> Figure:
+def still(recording: Data) -> Figure:
     """The scene at a telling moment, marked by a dot on the path, and the estimate from the whole run."""
-    span = min(film["watch"], 1.5 * film["window"]) or film["end"]
-    picture = Picture(film, span)
-    picture.draw(film["poster"], None, path_to=span, estimate_to=film["end"])
-    if film["path"]["names"]:
-        picture.estimate.set_xlabel(f"state, by {'step' if film['discrete'] else 'time'} {film['end']:,.10g}")
+    span = min(recording["watch"], 1.5 * recording["window"]) or recording["end"]
+    picture = AnimationFigure(recording, span)
+    picture.draw(recording["poster"], None, path_to=span, estimate_to=recording["end"])
+    if recording["path"]["names"]:
+        picture.estimate.set_xlabel(f"state, by {'step' if recording['discrete'] else 'time'} {recording['end']:,.10g}")
     return picture.figure
 
 
-def gif_frames(film: Data, seconds: float) -> Iterator[Image.Image]:
-    """The first ``seconds`` of a film. A time-lapse is shown whole in that time."""
-    span = min(film["watch"], seconds * film["pace"]) or film["end"]
-    if film["watch"]:
-        seconds = span / film["pace"]
-    picture = Picture(film, span)
+def gif_frames(recording: Data, seconds: float) -> Iterator[Image.Image]:
+    """The first ``seconds`` of a recording. A time-lapse is shown whole in that time."""
+    span = min(recording["watch"], seconds * recording["pace"]) or recording["end"]
+    if recording["watch"]:
+        seconds = span / recording["pace"]
+    picture = AnimationFigure(recording, span)
     picture.figure.set_dpi(GIF_DPI)
     canvas: Any = FigureCanvasAgg(picture.figure)
     canvas.draw()
@@ -206,12 +214,11 @@ def gif_frames(film: Data, seconds: float) -> Iterator[Image.Image]:
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
     # One palette for all frames, taken from a few of them, keeps colours from flickering and the file small.
-    tasters = np.vstack([np.asarray(frame(float(t), None)) for t in np.linspace(span, 0, 5)])
-    colors = Image.fromarray(tasters).quantize(255, Image.Quantize.MAXCOVERAGE)
+    examples = np.vstack([np.asarray(frame(float(t), None)) for t in np.linspace(span, 0, 5)])
+    colors = Image.fromarray(examples).quantize(255, Image.Quantize.MAXCOVERAGE)
     shades = np.reshape(colors.getpalette() or [], (-1, 3))
-    shades[shades.sum(axis=1) >= min(3 * 249, shades.sum(axis=1).max())] = (
-        255  # or the background comes out faintly tinted
-    )
+    # The lightest are made white, or the background comes out faintly tinted.
+    shades[shades.sum(axis=1) >= min(3 * 249, shades.sum(axis=1).max())] = 255
     colors.putpalette(shades.ravel().tolist())
     for k, t in enumerate(np.linspace(0, span, max(2, round(seconds * FRAMES_PER_SECOND)))):
         yield frame(float(t), 1 / FRAMES_PER_SECOND if k else None).quantize(palette=colors, dither=Image.Dither.NONE)

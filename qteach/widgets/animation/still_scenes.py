@@ -1,4 +1,4 @@
-"""The scenes of a film in matplotlib, for print and for GIFs. They read the same data as the page does."""
+"""The scenes of a recording in matplotlib, for print and for GIFs. They read the same data as the page does."""
 
 import math
 from dataclasses import dataclass, field
@@ -19,12 +19,8 @@ FILLS = {"tip": "line", "lane": "panel", "hall": "panel"}
 TRIP = 0.5  # seconds that a move takes on screen
 
 
-def tint(color: int | str) -> str:
-    return palette.color(color) if isinstance(color, int) else INK.get(color, color)
-
-
 @dataclass
-class Walker:
+class MovingDot:
     """A customer or a token on the way to ``goal``, by the points of ``way``."""
 
     at: Point
@@ -50,8 +46,8 @@ class Walker:
 class Scene:
     """Draws the background once. Each call of ``draw`` adds the moving parts, for the caller to remove again."""
 
-    def __init__(self, axes: Axes, film: Data, panel: Data, record: Data, plan: Data) -> None:
-        self.axes, self.film, self.panel, self.record, self.plan = axes, film, panel, record, plan
+    def __init__(self, axes: Axes, recording: Data, panel: Data, record: Data, plan: Data) -> None:
+        self.axes, self.recording, self.panel, self.record, self.plan = axes, recording, panel, record, plan
         self.t = -math.inf
         self.set_up()
 
@@ -76,22 +72,22 @@ class Scene:
     def text(self, at: Point, text: str, color: int | str, size: float = 13, **style: Any) -> None:
         if text:
             place: Data = {"ha": "center", "va": "center_baseline", "parse_math": False, "zorder": 6}
-            self.axes.text(at[0], at[1], text, color=tint(color), size=size * PT * 0.92, **place, **style)
+            self.axes.text(at[0], at[1], text, color=palette.color(color), size=size * PT * 0.92, **place, **style)
 
     def disc(self, at: Point, radius: float, face: Any, edge: str = "none", **style: Any) -> None:
         self.axes.add_artist(Circle(at, radius, fc=face, ec=edge, **{"lw": 0.9, "zorder": 3} | style))
 
     def sample(self, t: float) -> int | None:
-        """The sample to show, once the film has left single events behind."""
-        if 0 < self.film["watch"] >= t:
+        """The sample to show, once the recording has left single events behind."""
+        if 0 < self.recording["watch"] >= t:
             return None
-        return max(0, int(np.searchsorted(self.film["samples"], t, side="right")) - 1)
+        return max(0, int(np.searchsorted(self.recording["samples"], t, side="right")) - 1)
 
 
 class ChainScene(Scene):
     def set_up(self) -> None:
         self.diagram = self.panel["diagram"]
-        self.walker: Walker | None = None
+        self.mover: MovingDot | None = None
         self.state = 0
         for circle in draw_diagram(self.axes, self.diagram):
             circle.set(facecolor=INK["panel"], edgecolor=INK["line"])
@@ -101,26 +97,26 @@ class ChainScene(Scene):
         state = self.record["y"][jumps - 1] if sample is None else self.record["far"][sample]
         centres, radius = [tuple(node["at"]) for node in self.diagram["nodes"]], self.diagram["radius"]
         if state == len(centres):  # a state that is not drawn
-            self.walker = None
+            self.mover = None
             return
-        if self.walker is None or seconds is None or sample is not None:
-            self.walker = Walker(centres[state], centres[state])
+        if self.mover is None or seconds is None or sample is not None:
+            self.mover = MovingDot(centres[state], centres[state])
         elif self.t < self.record["t"][jumps - 1]:
             curves = [a["curve"] for a in self.diagram["arrows"] if (a["from"], a["to"]) == (self.state, state)]
-            self.walker.travel([(x, y) for x, y in np.reshape(curves, (-1, 2))], centres[state])
-        self.walker.advance(seconds or 0)
+            self.mover.travel([(x, y) for x, y in np.reshape(curves, (-1, 2))], centres[state])
+        self.mover.advance(seconds or 0)
         self.t, self.state = t, state
-        landed = max(0.0, 1 - min(math.dist(self.walker.at, centre) for centre in centres) / radius)
-        color = tint(self.panel["colors"][0])
-        self.disc(self.walker.at, radius * (0.2 + 0.8 * landed), (color, 1 - 0.68 * landed**0.4), color, lw=2.2)
+        landed = max(0.0, 1 - min(math.dist(self.mover.at, centre) for centre in centres) / radius)
+        color = palette.color(self.panel["colors"][0])
+        self.disc(self.mover.at, radius * (0.2 + 0.8 * landed), (color, 1 - 0.68 * landed**0.4), color, lw=2.2)
 
 
 class PointScene(Scene):
     def draw(self, t: float, seconds: float | None) -> None:
-        window = self.film["window"]
+        window = self.recording["window"]
         (left, level), (right, _) = self.plan["shapes"][0]["points"]
-        now = min(t, self.film["watch"])
-        start, color = max(0, now - 0.85 * window), tint(self.panel["colors"][0])
+        now = min(t, self.recording["watch"])
+        start, color = max(0, now - 0.85 * window), palette.color(self.panel["colors"][0])
         for time in self.record["times"]:
             if start <= time <= now:
                 x = left + (right - left) * (time - start) / window

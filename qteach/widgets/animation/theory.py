@@ -1,28 +1,19 @@
 """The solver's answer that an animation's running estimate is drawn against."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from qteach.distributions import Exponential
-from qteach.errors import ModelError, UnstableError
 from qteach.networks import OpenNetwork, Station
 from qteach.networks.shortest_queue import ShortestQueue
 from qteach.simulation import Dispatch
 
-UNSTABLE = "no steady state"
-
 
 def steady_state(model: Any) -> Any:
-    """The model's result, or UNSTABLE, or None where no solver applies."""
-    try:
-        solvable = _equivalent(model) if isinstance(model, Dispatch) else model
-        return solvable.solve() if solvable else None
-    except UnstableError:
-        return UNSTABLE
-    except ModelError:
-        return None
+    """The model's result, or None for parallel stations that no solver covers."""
+    solvable = _equivalent(model) if isinstance(model, Dispatch) else model
+    return solvable.solve() if solvable else None
 
 
 def _equivalent(model: Dispatch) -> OpenNetwork | ShortestQueue | None:
@@ -35,7 +26,11 @@ def _equivalent(model: Dispatch) -> OpenNetwork | ShortestQueue | None:
     if model.rule == "random":  # splitting a Poisson stream at random gives independent Poisson streams
         return OpenNetwork(stations, np.zeros((len(stations), len(stations))), [rate / len(stations)] * len(stations))
     service = stations[0].service
-    twins = len(stations) == 2 and all(replace(each, name=None) == Station(service) for each in stations)
+    twins = len(stations) == 2 and all(_settings(each) == _settings(Station(service)) for each in stations)
     if model.rule == "shortest" and twins and isinstance(service, Exponential):
         return ShortestQueue(rate, 1 / service.mean)
     return None
+
+
+def _settings(station: Station) -> tuple[Any, ...]:
+    return station.service, station.servers, station.discipline, station.capacity, station.speeds

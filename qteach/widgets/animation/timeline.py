@@ -1,6 +1,6 @@
-"""From a log of events to stays: who was where, in what state, from when until when.
+"""From a log of events to segments: who was where, in what state, from when until when.
 
-The scene at any time is then just the stays that cover it, whichever way the film is moving.
+The scene at any time is then just the segments that cover it, whichever way the recording is moving.
 """
 
 import heapq
@@ -25,11 +25,13 @@ STATES = {
     events.BACK: SERVING,
     events.LOST: LOST,
 }
-OVERRUN = 1.001  # a stay that outlasts the film ends this far into it, so that the last frame has it
+OVERRUN = 1.001  # a segment that outlasts the recording ends this far into it, to be in the last frame
 
 
 @dataclass(slots=True)
-class Stay:
+class Segment:
+    """A stretch of time that one customer spends in one place and one state."""
+
     who: int
     visit: int
     group: int  # the class
@@ -42,32 +44,32 @@ class Stay:
     until: float = 0.0  # and by the end
 
 
-def record(trace: Trace, timing: Timing) -> Data:
+def scene_data(trace: Trace, timing: Timing) -> Data:
     """All that the scene of a queueing model is drawn from."""
     description, watch = trace.description, timing.watch
     clocks = _clocks(trace, watch * OVERRUN) if watch else {}
-    stays = _stays(trace, watch, clocks) if watch else []
+    segments = _segments(trace, watch, clocks) if watch else []
     outages = _outages(trace, watch) if watch else []
     if description.resources:
-        stays = _on_resources(stays, description)
+        segments = _on_resources(segments, description)
     if timing.backward:
-        stays = [
+        segments = [
             replace(s, start=watch - s.end, end=(watch - s.start) or watch * 1e-5, done=s.until, until=s.done)
-            for s in stays
+            for s in segments
             if s.state != LOST
         ]
         outages = [each | {"start": watch - each["end"], "end": watch - each["start"]} for each in outages]
         clocks = {i: clock.reversed(watch) for i, clock in clocks.items()}
-        for each in stays:
+        for each in segments:
             each.end *= OVERRUN if each.end == watch else 1
-    columns: Data = {field.name: [getattr(stay, field.name) for stay in stays] for field in fields(Stay)}
+    columns: Data = {field.name: [getattr(segment, field.name) for segment in segments] for field in fields(Segment)}
     columns |= {name: timing.times(columns[name]) for name in ("start", "end")}
     columns |= {name: np.round(columns[name], 3).tolist() for name in ("done", "until")}
     return {
         "stays": columns,
         "outages": [each | {name: timing.times([each[name]])[0] for name in ("start", "end")} for each in outages],
         "clocks": {str(i): {"t": timing.times(c.t), "y": [float(f"{y:.7g}") for y in c.y]} for i, c in clocks.items()},
-        "census": _census(trace, timing),
+        "census": _counts(trace, timing),
     }
 
 
@@ -78,19 +80,19 @@ def changes(log: events.Log, up: list[int], down: list[int]) -> events.Log:
     return np.take(signs, log["event"])
 
 
-def _stays(trace: Trace, watch: float, clocks: dict[int, Path]) -> list[Stay]:
-    """The stays that begin by ``watch``, in the order in which they would stand in one queue."""
+def _segments(trace: Trace, watch: float, clocks: dict[int, Path]) -> list[Segment]:
+    """The segments that begin by ``watch``, in the order in which they would stand in one queue."""
     count = int(np.searchsorted(trace.events["time"], watch, side="right"))
-    stays: list[Stay] = []
-    current: dict[int, Stay] = {}
+    segments: list[Segment] = []
+    current: dict[int, Segment] = {}
     works: list[float] = []  # by visit
 
-    def close(stay: Stay, time: float) -> None:
-        stay.end = time
-        if stay.state == SERVING:
-            clock = clocks.get(stay.station)
-            worked = float(np.ptp(clock.at(np.array([stay.start, time])))) if clock else time - stay.start
-            stay.until = min(1.0, stay.done + worked / works[stay.visit]) if works[stay.visit] else 1.0
+    def close(segment: Segment, time: float) -> None:
+        segment.end = time
+        if segment.state == SERVING:
+            clock = clocks.get(segment.station)
+            worked = float(np.ptp(clock.at(np.array([segment.start, time])))) if clock else time - segment.start
+            segment.until = min(1.0, segment.done + worked / works[segment.visit]) if works[segment.visit] else 1.0
 
     rows = trace.events[:count].tolist()
     seats = replace(trace, events=trace.events[:count]).servers[:count].tolist()
@@ -107,16 +109,18 @@ def _stays(trace: Trace, watch: float, clocks: dict[int, Path]) -> list[Stay]:
         if event == events.START and not done:
             works[visit] = work  # in a bulk service, the batch's and not the customer's own
         seat = -1 if event == events.PREEMPT else seat
-        stays.append(Stay(who, visit, group, station, seat, STATES[event], time, time, done, done))
+        segments.append(Segment(who, visit, group, station, seat, STATES[event], time, time, done, done))
         if event != events.LOST:
-            current[who] = stays[-1]
-    for stay in current.values():
-        close(stay, watch * OVERRUN)
+            current[who] = segments[-1]
+    for segment in current.values():
+        close(segment, watch * OVERRUN)
 
     ranked = [station.discipline.startswith("priority") for station in trace.description.stations]
     classes = trace.description.classes
-    lasting = [stay for stay in stays if stay.end > stay.start or stay.state != WAITING]
-    return sorted(lasting, key=lambda stay: (classes[stay.group].priority * ranked[stay.station], stay.visit))
+    lasting = [segment for segment in segments if segment.end > segment.start or segment.state != WAITING]
+    return sorted(
+        lasting, key=lambda segment: (classes[segment.group].priority * ranked[segment.station], segment.visit)
+    )
 
 
 def _clocks(trace: Trace, end: float) -> dict[int, Path]:
@@ -152,11 +156,11 @@ def _outages(trace: Trace, watch: float) -> list[Data]:
     return outages
 
 
-def _on_resources(calls: list[Stay], description: Description) -> list[Stay]:
-    """A loss network's calls as one stay for each unit that they hold, with the resources as stations."""
+def _on_resources(calls: list[Segment], description: Description) -> list[Segment]:
+    """A loss network's calls as one segment for each unit that they hold, with the resources as stations."""
     free = [list(range(capacity)) for capacity in description.resources]
     held: list[tuple[float, int, int]] = []
-    units: list[Stay] = []
+    units: list[Segment] = []
     for call in calls:
         while held and held[0][0] <= call.start:
             _, resource, seat = heapq.heappop(held)
@@ -173,8 +177,8 @@ def _on_resources(calls: list[Stay], description: Description) -> list[Stay]:
     return units
 
 
-def _census(trace: Trace, timing: Timing) -> Data:
-    """How many of each class are waiting and in service, at each of the film's samples."""
+def _counts(trace: Trace, timing: Timing) -> Data:
+    """How many of each class are waiting and in service, at each of the recording's samples."""
     log, description = trace.events, trace.description
     size, after = len(description.classes), len(timing.samples) + 1
     # An event counts towards the first sample at or after it, and all later ones.

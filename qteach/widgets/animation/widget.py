@@ -1,11 +1,9 @@
 """``qt.animate``: its arguments, and the widget that it returns."""
 
-import base64
 import inspect
 import itertools
 import math
 import os
-import zlib
 from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -13,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 from qteach._support import arguments
 from qteach.errors import ModelError, UserError
-from qteach.widgets.animation.animated_model import Wishes, verdict
-from qteach.widgets.animation.panels import DIRECTIONS, cast, is_function
+from qteach.widgets.animation.animated_model import ModelOptions, theory_text
+from qteach.widgets.animation.panels import DIRECTIONS, is_function, make_panels
 from qteach.widgets.animation.paths import Data
 from qteach.widgets.animation.queueing import TITLES
-from qteach.widgets.animation.recording import Rhythm, Script, rhythm_of, shoot
-from qteach.widgets.base import PAGE_BUDGET, STILL_DPI, Widget, to_json
+from qteach.widgets.animation.recording import Rates, RunOptions, record, trial_rates
+from qteach.widgets.base import PAGE_BUDGET, STILL_DPI, Widget
 from qteach.widgets.controls import Control, as_control, starting_setting
+from qteach.widgets.packing import compressed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,34 +64,31 @@ def animate(
     if show is not None:
         arguments.one_of("show", show, TITLES)
     arguments.one_of("direction", direction, DIRECTIONS)
-    wishes = Wishes(
+    options = ModelOptions(
         show=show, initial=initial, station_names=station_names, class_names=class_names, positions=positions
     )
-    knobs = _controls(models, controls)
+    checked = _controls(models, controls)
     settings = [
-        dict(zip(knobs, values, strict=True)) for values in itertools.product(*(k._values for k in knobs.values()))
+        dict(zip(checked, values, strict=True)) for values in itertools.product(*(k._values for k in checked.values()))
     ]
-    casts = [
-        cast([models[0](**each)] if is_function(models) else models, labels, direction, wishes, seed)
+    all_panels = [
+        make_panels([models[0](**each)] if is_function(models) else models, labels, direction, options, seed)
         for each in settings
     ]
 
-    count = (
-        arguments.whole("paths", paths, least=1)
-        if paths is not None
-        else 3
-        if len(casts) == 1
-        else 1 + (len(casts) <= 12)
-    )
-    script = Script(
+    usual = 3 if len(settings) == 1 else 2 if len(settings) <= 12 else 1
+    count = usual if paths is None else arguments.whole("paths", paths, least=1)
+    run_options = RunOptions(
         paths=count,
         until=None if until is None else arguments.positive("until", until),
         long_run=long_run if isinstance(long_run, bool) else arguments.positive("long_run", long_run),
-        rows=LONG_RUN_ROWS / (count * len(casts)),
+        rows=LONG_RUN_ROWS / (count * len(all_panels)),
         time_unit=str(time_unit),
     )
-    rhythms = _in_step([rhythm_of(roles, count) for roles in casts])
-    return Animation([shoot(roles, rhythm, script) for roles, rhythm in zip(casts, rhythms, strict=True)], knobs)
+    all_rates = _on_one_clock([trial_rates(panels, count) for panels in all_panels])
+    return Animation(
+        [record(panels, rates, run_options) for panels, rates in zip(all_panels, all_rates, strict=True)], checked
+    )
 
 
 def _controls(models: Sequence[Any], given: dict[str, Any]) -> dict[str, Control]:
@@ -118,12 +114,12 @@ def _controls(models: Sequence[Any], given: dict[str, Any]) -> dict[str, Control
     return controls
 
 
-def _in_step(rhythms: list[Rhythm]) -> list[Rhythm]:
+def _on_one_clock(all_rates: list[Rates]) -> list[Rates]:
     """One clock for all settings, so that a higher rate looks faster, unless that makes some far too fast or slow."""
-    middle = sorted(rhythm.seconds for rhythm in rhythms)[len(rhythms) // 2]
-    alike = [rhythm for rhythm in rhythms if 1 / 4 <= rhythm.seconds / middle <= 3]
-    rows = sum(rhythm.rows for rhythm in alike) / len(alike)
-    return [Rhythm(middle, each.moves, rows, each.rest) if each in alike else each for each in rhythms]
+    middle = sorted(rates.seconds for rates in all_rates)[len(all_rates) // 2]
+    alike = [rates for rates in all_rates if 1 / 4 <= rates.seconds / middle <= 3]
+    rows = sum(rates.rows for rates in alike) / len(alike)
+    return [Rates(middle, each.moves, rows, each.stops_at) if each in alike else each for each in all_rates]
 
 
 class Animation(Widget):
@@ -133,20 +129,20 @@ class Animation(Widget):
     _script = "animation/player.js"
     _styles = ("animation/animation.css",)
 
-    def __init__(self, films: list[Data], controls: dict[str, Control]) -> None:
-        self._films, self._controls = films, controls
+    def __init__(self, recordings: list[Data], controls: dict[str, Control]) -> None:
+        self._recordings, self._controls = recordings, controls
         start = 0
         for control in controls.values():
             start = start * len(control._values) + control._start
-        self._film = films[start]
+        self._recording = recordings[start]
         self._packed = self._pack()
 
     def _pack(self) -> dict[str, Any]:
-        """The films, compressed. Spare paths are left out if that is what it takes to fit the page."""
+        """The recordings, compressed. Spare paths are left out if that is what it takes to fit the page."""
         specs = [control._spec(name) for name, control in self._controls.items()]
-        for paths in range(len(self._film["takes"]), 0, -1):
-            text = to_json([film | {"takes": film["takes"][:paths]} for film in self._films])
-            state = {"controls": specs, "films": base64.b64encode(zlib.compress(text.encode(), 4)).decode()}
+        for paths in range(len(self._recording["takes"]), 0, -1):
+            kept = [each | {"takes": each["takes"][:paths]} for each in self._recordings]
+            state = {"controls": specs, "films": compressed(kept, level=4)}
             if (size := len(self._fragment(state).encode())) <= PAGE_BUDGET:
                 return state
         raise ModelError(
@@ -158,17 +154,19 @@ class Animation(Widget):
         return self._packed
 
     def _alt(self) -> str:
-        film = self._film
-        scenes = [": ".join(filter(None, [panel["label"], panel["description"]])) for panel in film["panels"]]
-        sentences = [*scenes, f"{film['path']['title']} against {film['time']}"]
-        for line, drawn in zip(film["lines"], film["takes"][0]["lines"], strict=True):
-            theory = verdict(line)
-            name = f" ({line['label']})" if len(film["lines"]) > 1 else ""
-            if film["estimate"] and "mean" in drawn:
-                average = f"{film['estimate']['title']}{name}: {drawn['mean'][-1]:.3g} by time {film['end']:,.10g}"
+        recording = self._recording
+        scenes = [": ".join(filter(None, [panel["label"], panel["description"]])) for panel in recording["panels"]]
+        sentences = [*scenes, f"{recording['path']['title']} against {recording['time']}"]
+        for line, drawn in zip(recording["lines"], recording["takes"][0]["lines"], strict=True):
+            theory = theory_text(line)
+            name = f" ({line['label']})" if len(recording["lines"]) > 1 else ""
+            if recording["estimate"] and "mean" in drawn:
+                average = (
+                    f"{recording['estimate']['title']}{name}: {drawn['mean'][-1]:.3g} by time {recording['end']:,.10g}"
+                )
                 sentences.append(", ".join(filter(None, [average, theory])))
             elif line["shares"]:
-                sentences.append(f"{film['estimate']['title']}{name}, against the stationary distribution")
+                sentences.append(f"{recording['estimate']['title']}{name}, against the stationary distribution")
             elif theory:
                 sentences.append(f"Theory{name}: {theory}")
         return ". ".join(sentences) + "."
@@ -179,7 +177,7 @@ class Animation(Widget):
     def _still(self) -> "Figure":
         from qteach.widgets.animation.still import still
 
-        return still(self._film)
+        return still(self._recording)
 
     def save(self, path: str | os.PathLike[str], *, seconds: float = 20) -> None:
         """Write a ``.gif`` of the first ``seconds``, a still (``.png``, ``.svg``, ``.pdf``), or an ``.html`` page.
@@ -194,7 +192,7 @@ class Animation(Widget):
         if suffix == ".gif":
             from qteach.widgets.animation.still import FRAMES_PER_SECOND, gif_frames
 
-            first, *rest = gif_frames(self._film, arguments.positive("seconds", seconds))
+            first, *rest = gif_frames(self._recording, arguments.positive("seconds", seconds))
             first.save(
                 file, save_all=True, append_images=rest, duration=1000 / FRAMES_PER_SECOND, loop=0, optimize=True
             )

@@ -1,9 +1,7 @@
 // Starting a widget, on a static page or in Jupyter, and the few helpers that every drawing needs.
 //
-// A widget's module exports draw(root, state, host), which fills the empty root element and may be async. It may
-// return a function that takes a later state from the kernel; otherwise a new state is drawn afresh. The host has:
-//   live               whether there is a kernel
-//   ask(request)       a promise of the Python widget's _answer(request); only when live
+// A widget's module exports draw(root, state, host), which fills the empty root element and may be async. If the
+// kernel can change the state, draw returns a function that takes each later one. The host has:
 //   onResize(f)        calls f(width) when the room inside root changes; width() gives it now
 //   onVisible(f, px)   calls f(true or false) as the widget comes on and off the screen, less its bottom px pixels
 //   onTheme(f)         calls f() after a switch between light and dark
@@ -60,7 +58,7 @@ function scheme() {
   return matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
 }
 
-function makeHost(root, ask, closers) {
+function makeHost(root, closers) {
   const observe = (observer, ...target) => {
     observer.observe(...target);
     closers.push(() => observer.disconnect());
@@ -75,8 +73,6 @@ function makeHost(root, ask, closers) {
     return root.clientWidth ? root.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight) : 640;
   };
   return {
-    live: Boolean(ask),
-    ask,
     width,
     reducedMotion: () => matchMedia("(prefers-reduced-motion: reduce)").matches,
     onClose: (f) => closers.push(f),
@@ -105,9 +101,9 @@ function makeHost(root, ask, closers) {
   };
 }
 
-function start(root, state, draw, ask) {
+function start(root, state, draw) {
   const closers = [];
-  const host = makeHost(root, ask, closers);
+  const host = makeHost(root, closers);
   const follow = () => (root.dataset.scheme = scheme());
   follow();
   host.onTheme(follow);
@@ -135,24 +131,7 @@ export function startLive({ model, el }, draw) {
   });
   el.append(root);
 
-  const waiting = new Map();
-  const ask = (request) =>
-    new Promise((resolve, reject) => {
-      const id = Math.random(); // every view of the widget hears every reply
-      waiting.set(id, (reply) => ("error" in reply ? reject(new Error(reply.error)) : resolve(reply.answer)));
-      model.send({ id, request });
-    });
-  model.on("msg:custom", (reply) => {
-    waiting.get(reply.id)?.(reply);
-    waiting.delete(reply.id);
-  });
-
-  let drawing = start(root, model.get("state"), draw, ask);
-  model.on("change:state", async () => {
-    const update = await drawing.update;
-    if (typeof update === "function") return update(model.get("state"));
-    drawing.close();
-    drawing = start(root, model.get("state"), draw, ask);
-  });
+  const drawing = start(root, model.get("state"), draw);
+  model.on("change:state", async () => (await drawing.update)(model.get("state")));
   return () => drawing.close();
 }

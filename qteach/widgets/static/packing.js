@@ -1,8 +1,12 @@
 // Undoes packing.py.
-export async function unpack(text) {
+export function decompressed(text) {
   const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
   const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
-  const { frames, shared } = await new Response(stream).json();
+  return new Response(stream).json();
+}
+
+export async function unpack(text) {
+  const { frames, shared } = await decompressed(text);
   const restore = (part) => {
     if (part === null || typeof part !== "object") return part;
     if (Array.isArray(part)) return part.map(restore);

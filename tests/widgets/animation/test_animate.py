@@ -54,7 +54,7 @@ def test_mistakes_are_explained(call, words):
 
 def test_a_slider_with_many_stops_fits_the_page():
     animation = qt.animate(lambda load: qt.MMs(3 * load, 1, 3), load=qt.Slider(0.3, 1.2, 0.025), long_run=False)
-    assert len(animation._films) == 37
+    assert len(animation._recordings) == 37
     assert len(animation._html().encode()) <= PAGE_BUDGET
 
 

@@ -101,11 +101,11 @@ def test_speed_and_long_run(page, tmp_path):
         before = clock(root)
         page.clock.run_for(1000)
         covered.append(clock(root) - before)
-    assert covered == pytest.approx([animation._film["pace"], 4 * animation._film["pace"]], abs=0.3)
+    assert covered == pytest.approx([animation._recording["pace"], 4 * animation._recording["pace"]], abs=0.3)
     button(root, "Long run").dispatch_event("click")
     page.clock.run_for(2500)
     assert clock(root) == 400
-    average = animation._film["takes"][0]["lines"][0]["mean"][-1]
+    average = animation._recording["takes"][0]["lines"][0]["mean"][-1]
     shown = root.locator(".qa-readout b").all_inner_texts()
     assert (float(shown[0]), shown[1]) == (pytest.approx(average, rel=0.006), "1.00")
     expect(button(root, "Replay")).to_be_visible()
@@ -138,7 +138,7 @@ def test_token_sits_on_the_chains_state(calm, tmp_path):
     animation = qt.animate(weather(), initial="rain", **BRIEF)
     root = show(calm, tmp_path, animation)
     scrub(root, 0)
-    states = animation._film["takes"][0]["records"][0]["y"][:6]
+    states = animation._recording["takes"][0]["records"][0]["y"][:6]
     assert states[0] == 2
     for state in states:
         node, token = root.locator(".qt-node circle").nth(state), root.locator(".qa-token")
@@ -214,7 +214,7 @@ def test_every_kind_plays_both_ways_on_a_phone(calm, tmp_path):
     assert calm.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_a_film_with_no_long_run_plays_to_its_end_and_again(page, tmp_path):
+def test_a_recording_with_no_long_run_plays_to_its_end_and_again(page, tmp_path):
     root = show(page, tmp_path, qt.animate(qt.MM1(0.8, 1), until=3, long_run=False, paths=1))
     root.get_by_role("combobox", name="Speed").select_option(label="8×")
     expect(button(root, "Replay")).to_be_visible()

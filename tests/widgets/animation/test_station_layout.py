@@ -5,17 +5,17 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from qteach.widgets.animation.station_layout import NARROW, OUTSIDE, WIDE, Floor, Stop, arrange
+from qteach.widgets.animation.station_layout import NARROW, OUTSIDE, WIDE, Node, StationGraph, arrange
 
 
-def random_floor(seed):
+def random_graph(seed):
     generator = np.random.default_rng(seed)
     count = int(generator.integers(1, 9))
     seats = generator.choice([1, 1, 2, 3, 7, 30, 100], count).tolist()
-    stops = tuple(Stop(f"S{i}", seats[i], [None, None, 0, 2, 40][generator.integers(5)]) for i in range(count))
+    nodes = tuple(Node(f"S{i}", seats[i], [None, None, 0, 2, 40][generator.integers(5)]) for i in range(count))
     ends = range(OUTSIDE, count)
     links = {(i, j): "0.5" for i in ends for j in ends if generator.random() < 0.25 and (i, j) != (OUTSIDE, OUTSIDE)}
-    return Floor(stops, links)
+    return StationGraph(nodes, links)
 
 
 def outline(station):
@@ -29,11 +29,11 @@ def outline(station):
 @pytest.mark.parametrize("width", [WIDE, NARROW])
 def test_random_networks_are_drawn_without_collisions(width):
     for seed in range(40):
-        floor = random_floor(seed)
-        plan = arrange(floor, width)
+        graph = random_graph(seed)
+        plan = arrange(graph, width)
         outlines = [outline(station) for station in plan["stations"]]
-        assert len(plan["routes"]) == len(floor.links)
-        assert [len(station["seats"]) for station in plan["stations"]] == [stop.seats for stop in floor.stops]
+        assert len(plan["routes"]) == len(graph.links)
+        assert [len(station["seats"]) for station in plan["stations"]] == [node.seats for node in graph.nodes]
         for (low, high), (other_low, other_high) in combinations(outlines, 2):
             assert np.any(high < other_low) or np.any(other_high < low), seed
         for route in plan["routes"].values():
@@ -44,8 +44,8 @@ def test_random_networks_are_drawn_without_collisions(width):
 
 
 def test_a_line_reads_left_to_right_and_wraps_on_a_phone():
-    line = Floor(
-        tuple(Stop("", 1, None) for _ in range(4)), dict.fromkeys(pairwise([OUTSIDE, 2, 0, 3, 1, OUTSIDE]), "")
+    line = StationGraph(
+        tuple(Node("", 1, None) for _ in range(4)), dict.fromkeys(pairwise([OUTSIDE, 2, 0, 3, 1, OUTSIDE]), "")
     )
     wide, narrow = (
         [plan["stations"][i]["seats"][0] for i in (2, 0, 3, 1)] for plan in (arrange(line, WIDE), arrange(line, NARROW))
@@ -58,6 +58,8 @@ def test_a_line_reads_left_to_right_and_wraps_on_a_phone():
 
 def test_a_closed_network_starts_from_its_hub():
     links = dict.fromkeys([link for spoke in (0, 1, 2) for link in ((3, spoke), (spoke, 3))], "")
-    *spokes, hub = (each["seats"][0] for each in arrange(Floor((Stop("", 1, None),) * 4, links), WIDE)["stations"])
+    *spokes, hub = (
+        each["seats"][0] for each in arrange(StationGraph((Node("", 1, None),) * 4, links), WIDE)["stations"]
+    )
     assert len({x for x, _ in spokes}) == 1
     assert hub[0] < spokes[0][0]

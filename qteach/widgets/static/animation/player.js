@@ -2,6 +2,7 @@
 // fast-forward until `end`. Python has worked everything out; the page only shows it.
 import { clamp, html, svg } from "../base.js";
 import { drawControls, settingNumber } from "../controls.js";
+import { decompressed } from "../packing.js";
 import { ChainScene } from "./chain.js";
 import { AverageChart, PathChart, Readout, ShareChart } from "./charts.js";
 import { WHOLE, put, upTo } from "./drawing.js";
@@ -21,11 +22,6 @@ const ICONS = {
   "Previous event": "M6 6h2.5v12H6zM19 6v12l-9-6z",
   "Next event": "M15.5 6H18v12h-2.5zM5 6v12l9-6z",
 };
-
-async function unpack(text) {
-  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
-}
 
 // Seconds of playing at normal speed, to and from the model's time. Fast-forward gathers speed as it goes.
 const watching = (film) => film.watch / film.pace;
@@ -199,5 +195,5 @@ class Player {
 }
 
 export async function draw(root, state, host) {
-  new Player(root, await unpack(state.films), state.controls, host);
+  new Player(root, await decompressed(state.films), state.controls, host);
 }
