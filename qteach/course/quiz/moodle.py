@@ -9,7 +9,9 @@ import re
 from fractions import Fraction
 from functools import partial
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.sax.saxutils import unescape
 
+from qteach.course.quiz.flat_formulas import flattened
 from qteach.course.quiz.questions import Contents, entries, grid, margin, part_name, question_html
 from qteach.problems.compiling import key_of
 from qteach.problems.markup import to_html
@@ -34,7 +36,16 @@ def moodle_xml(pool: Data, variants: int, contents: Contents) -> bytes:
             _text(SubElement(quiz, "question", type="category"), "category", path)
             quiz.extend(_question(problem, variant, asked, name) for variant in range(count))
     indent(quiz)
-    return bytes(tostring(quiz, encoding="UTF-8", xml_declaration=True))
+    return _with_cdata(tostring(quiz, encoding="UTF-8", xml_declaration=True).decode()).encode()
+
+
+def _with_cdata(xml: str) -> str:
+    """Moodle's reader drops a space that stands between two entities, as between two formulas. CDATA needs none."""
+
+    def section(found: re.Match[str]) -> str:
+        return f"<text><![CDATA[{unescape(found[1]).replace(']]>', ']]]]><![CDATA[>')}]]></text>"
+
+    return re.sub(r"<text>([^<]*)</text>", section, xml)
 
 
 def _question(problem: Data, variant: int, asked: list[Data], name: str) -> Element:
@@ -76,26 +87,33 @@ def _field(problem: Data, variant: int, weights: dict[str, int], spec: Data) -> 
     def embedded(kind: str, answers: list[str]) -> str:
         return f"{{{weight}:{kind}:{'~'.join(answers)}}}"
 
+    def typeset(markdown: str) -> str:
+        return _escaped(to_html(markdown, inline=True, tex=True))
+
+    def in_popover(markdown: str) -> str:
+        # A number's feedback pops up after MathJax has run, and is stripped of MathML.
+        return _escaped(flattened(to_html(markdown, inline=True)))
+
     if spec["kind"] == "array":
         return grid(key["value"], lambda value: embedded("NUMERICAL", [f"={near(value)}"]))
     if spec["kind"] == "choice":
-        slips = {slip["value"]: f"#{_escaped(slip['message'])}" for slip in key["slips"]}
+        slips = {slip["value"]: f"#{typeset(slip['message'])}" for slip in key["slips"]}
         options = [
-            ("=" if word == key["value"] else "%0%") + _escaped(text) + slips.get(word, "")
+            ("=" if word == key["value"] else "%0%") + typeset(text) + slips.get(word, "")
             for word, text in spec["options"]
         ]
         return f"<div>{embedded('MULTICHOICE_V', options)}</div>"
-    wrong = [f"%0%{near(slip['value'])}#{_escaped(slip['message'])}" for slip in key["slips"]]
+    wrong = [f"%0%{near(slip['value'])}#{in_popover(slip['message'])}" for slip in key["slips"]]
     return f"<p>{embedded('NUMERICAL', ['=' + near(key['value']), *wrong])}</p>"
 
 
-def _escaped(markdown: str) -> str:
+def _escaped(html: str) -> str:
     r"""HTML for the inside of a field. Moodle cuts a field at ``~``, ``#`` and ``}``, and then decodes entities once.
 
-    >>> _escaped("a < b ~ {c}")
+    >>> _escaped("a &lt; b ~ {c}")
     'a &amp;lt; b &#126; &#123;c&#125;'
     """
-    html = " ".join(to_html(markdown, inline=True, tex=True).split()).replace("&", "&amp;")
+    html = " ".join(html.split()).replace("&", "&amp;")
     return re.sub(r"[~#{}\\]", lambda found: f"&#{ord(found[0])};", html)
 
 

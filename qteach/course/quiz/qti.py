@@ -14,6 +14,7 @@ from text2qti.err import Text2qtiError
 from text2qti.qti import QTI
 from text2qti.quiz import GroupStart, Quiz
 
+from qteach.course.quiz.flat_formulas import flattened
 from qteach.course.quiz.questions import Contents, entries, margin, part_name, question_html
 from qteach.errors import UserError
 from qteach.problems.compiling import key_of
@@ -23,6 +24,8 @@ from qteach.problems.sheets import solution_text
 
 CANNOT = {"function": "Canvas cannot run a student's function"}
 STEP = Decimal("0.0001")  # Canvas keeps four decimals of an answer
+# Canvas imports more characters than these, but then refuses to save any edit of the question.
+LONGEST_FEEDBACK, LONGEST_QUESTION = 5 * 1024, 16 * 1024
 
 
 def qti_zip(pool: Data, variants: int, contents: Contents) -> bytes:
@@ -71,9 +74,25 @@ def _questions(problem: Data, spec: Data, variants: range, contents: Contents) -
         elif spec["kind"] == "choice":
             answer = _options(spec, key)
         heading = f"<p><strong>{escape(problem['title'])}</strong></p>"
-        text = _raw(heading + question_html(problem, variant, [spec["name"]], lambda _: "") + request)
-        questions[text] = [f"1. {text}", f"... {_raw(to_html(solution_text(problem, variant)))}", *answer]
+        text = heading + question_html(problem, variant, [spec["name"]], lambda _: "") + request
+        text = _fitted(text, LONGEST_QUESTION, f"{problem['id']}: its text", contents)
+        solution = to_html(solution_text(problem, variant))
+        solution = _fitted(solution, LONGEST_FEEDBACK, f"{problem['id']}: its solution", contents)
+        questions[text] = [f"1. {text}", f"... {solution}", *answer]
     return list(questions.values())
+
+
+def _fitted(html: str, longest: int, what: str, contents: Contents) -> str:
+    """The HTML as a raw line, shortened if Canvas needs that. Most of its length is MathML, so no word is cut."""
+    terse = re.sub(r' (xmlns="[^"<>]*"|display="inline")(?=[^<>]*>)', "", html)  # HTML assumes both
+    for form in (html, terse):
+        if len(_raw(form)) <= longest:
+            return _raw(form)
+    fits = len(flat := _raw(flattened(html))) <= longest
+    outcome = "has its formulas as plain lines" if fits else "cannot be edited there"
+    if (remark := f"{what} {outcome}, as Canvas allows {longest:,} characters.") not in contents.remarks:
+        contents.remarks.append(remark)
+    return flat if fits else _raw(html)
 
 
 def _entry(key: Data, variant: int) -> tuple[tuple[int, ...], float]:

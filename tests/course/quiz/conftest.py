@@ -33,3 +33,9 @@ def pool():
     """A problem that is hard on every format, and a chapter of the bank."""
     problems = [compile_problem(definition, 3) for definition in (awkward, *bank.of_chapter(7))]
     return {"name": "hw", "title": "Q & A", "graded": True, "problems": problems}
+
+
+@pytest.fixture(scope="session")
+def whole_bank():
+    problems = [compile_problem(definition, 1) for definition in bank.catalogue().values()]
+    return {"name": "all", "title": "All", "graded": True, "problems": problems}

@@ -10,7 +10,10 @@ import pytest
 
 from qteach.course.quiz.qti import qti_zip
 from qteach.course.quiz.questions import Contents, part_name
-from qteach.problems.compiling import key_of
+from qteach.problems.compiling import compile_problem, key_of
+from qteach.problems.markup import to_html
+from qteach.problems.sheets import solution_text
+from tests.support.problems import kiosk
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +85,39 @@ def test_a_choice_keeps_its_text_its_key_and_its_feedback(written):
     question = item.findtext(".//{*}mattext")
     assert "&lt;b&gt;tags" in question and "if a:\n    b" in html.unescape(question)
     assert "Not asked here:</em> Find the matrix." in question and "Why?" not in question
+
+
+def items_of(pool, contents):
+    archive = zipfile.ZipFile(io.BytesIO(qti_zip(pool, 1, contents)))
+    documents = (ElementTree.fromstring(archive.read(name)) for name in archive.namelist() if name.endswith(".xml"))
+    return [item for document in documents for item in document.findall(".//{*}item")]
+
+
+def words(markup):
+    return html.unescape(re.sub("<[^>]*>", "", markup)).split()
+
+
+@pytest.mark.slow
+def test_the_whole_bank_keeps_its_spaces_shows_no_tex_and_fits_canvas(whole_bank):
+    contents = Contents()
+    items = items_of(whole_bank, contents)
+    assert len(items) > len(whole_bank["problems"]) and not [line for line in contents.remarks if "allows" in line]
+    for item in items:
+        problem = whole_bank["problems"][int(item.get("title").split(".")[0]) - 1]
+        solution = item.findtext("{*}itemfeedback[@ident='general_fb']//{*}mattext")
+        assert words(solution) == words(to_html(solution_text(problem, 0))), problem["id"]
+        assert max(len(text.text) for text in item.findall("{*}itemfeedback//{*}mattext")) <= 5120, problem["id"]
+        for text in item.findall(".//{*}mattext"):
+            assert not re.search(r"\\[a-zA-Z(\[]", html.unescape(text.text)), problem["id"]
+
+
+@pytest.mark.parametrize(
+    ("sentences", "fits", "remark"),
+    [(30, True, None), (60, True, "its formulas as plain lines"), (400, False, "cannot be edited there")],
+)
+def test_a_long_solution_is_shortened_or_named_and_never_cut(sentences, fits, remark):
+    problem, contents = compile_problem(kiosk(solution="So $x^2$. " * sentences), 1), Contents()
+    (item,) = items_of({"name": "hw", "title": "T", "problems": [problem]}, contents)
+    solution = item.findtext("{*}itemfeedback//{*}mattext")
+    assert solution.count("So ") == sentences and (len(solution) <= 5120) == fits
+    assert [remark in line for line in contents.remarks] == ([True] if remark else [])
