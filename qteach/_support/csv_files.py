@@ -68,10 +68,13 @@ def bare(heading: str) -> str:
     return plain(re.sub(r"\(.*?\)|\[.*?\]", "", heading))
 
 
-def read_sheet(path: Path, landmarks: Collection[str], encoding: str | None, *, wanted: str, fix: str) -> Sheet:
+def read_sheet(
+    path: Path, landmarks: Collection[str], encoding: str | None, *, wanted: str, fix: str, or_first_line: bool = False
+) -> Sheet:
     """Read the table whose headings include one of ``landmarks``, which are given plain.
 
     If there is none, the error says that the column for ``wanted`` is missing, and goes on with ``fix``.
+    ``or_first_line`` lets the first line be the headings whatever it says, for a file that may be in any language.
     """
     text, guessed = _decode(path, encoding)
     # A title or a row of data may hold a landmark too. The headings are the first of the widest candidates; in a
@@ -81,6 +84,7 @@ def read_sheet(path: Path, landmarks: Collection[str], encoding: str | None, *, 
         for rank, separator in enumerate(SEPARATORS)
         for line, cells in _top(text, separator)
         if any(plain(cell) in landmarks or bare(cell) in landmarks for cell in cells)
+        or (or_first_line and line == 1 and any(cells))
     ]
     if not candidates:
         raise _no_headings(path, text, guessed, wanted, fix)

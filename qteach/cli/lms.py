@@ -12,6 +12,7 @@ from qteach.errors import UserError
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FORMS = click.Choice(["csv", "canvas", "moodle"], case_sensitive=False)
+AWAITED = "Moodle's worksheet shows work, but no file came. Download again. --missing-zero gives no 0 to"
 
 
 @click.command(epilog="Example: qteach roster class.csv")
@@ -28,7 +29,8 @@ def roster(file: Path, id_column: str | None, encoding: str | None, dry_run: boo
     from qteach.course.folder import Course
     from qteach.course.lms.roster import enrol, enrolled, read_roster
 
-    with Course.find().gradebook() as gradebook:
+    course = Course.find()
+    with course.gradebook() as gradebook:
         known = {student.id: student for student in enrolled(gradebook)}
         found = read_roster(file, known.values(), id_column=id_column, encoding=encoding)
         new = [student for student in found.students if student.id not in known]
@@ -46,13 +48,16 @@ def roster(file: Path, id_column: str | None, encoding: str | None, dry_run: boo
         f"Their ids are from the column '{found.id_column}', such as {found.students[0].id}. "
         "Tell students to type that as their student_id: it decides their numbers."
     )
+    if found.canvas_points and not dry_run:
+        found.canvas_points.save(course)
+        _say(f"Assignments whose maximum in Canvas is noted, for qteach export: {len(found.canvas_points.points)}.")
     _say(*(f"WARNING: {warning}" for warning in found.warnings))
 
 
 @click.command(epilog="Example: qteach collect hw1 submissions.zip")
 @click.argument("name")
 @click.argument("download", metavar="ZIP_OR_DIR", type=click.Path(exists=True, path_type=Path))
-@click.option("--worksheet", type=FILE, help="Moodle's grading worksheet, which tells namesakes apart.")
+@click.option("--worksheet", type=FILE, help="Moodle's grading worksheet, which shows namesakes, drafts and lateness.")
 @click.option("--match", multiple=True, metavar="NUMBER=ID", help="Say whose an unmatched file is; ID - for nobody's.")
 def collect(name: str, download: Path, worksheet: Path | None, match: tuple[str, ...]) -> None:
     """File a Canvas or Moodle download under each student's id."""
@@ -68,10 +73,13 @@ def collect(name: str, download: Path, worksheet: Path | None, match: tuple[str,
     _ids(f"Had someone else's work, now moved to collected/{name}/", done.withdrawn)
     _list("The new upload has no notebook. To mark the earlier one, copy it back:", done.displaced)
     _ids("Late", done.late)
+    _list("Collected, but flagged for you to review:", done.doubted)
     _ids("No work collected for", done.absent)
+    _ids(f"WARNING: {AWAITED}", done.awaited)
     _list("Not replaced. To take this download's version, remove the student's folder and collect again:", done.kept)
     _list("Left out:", done.left_out)
     _list("NOT MATCHED to a student, and not collected:", done.unmatched)
+    _say(*(f"WARNING: {line}" for line in done.unknown))
     if not (done.new or done.replaced or done.unchanged or done.kept or done.withdrawn):
         raise UserError(f"Nothing in {download.name} was collected.")
     _say(f"Next: qteach grade {name}")
@@ -98,6 +106,7 @@ def export(
     from qteach.course.folder import Course
     from qteach.course.grading.gradebook import scores
     from qteach.course.ledger import Ledger
+    from qteach.course.lms.canvas_points import CanvasPoints
     from qteach.course.lms.export import (
         UNFINISHED,
         canvas_csv,
@@ -111,19 +120,24 @@ def export(
     course = Course.find()
     everyone, ledger = scores(course, name), Ledger.load(course, name)
     _list("WARNING: these were handed in, but `qteach collect` matched them to nobody:", [*ledger.waiting.values()])
+    missing = {row.student_id for row in everyone if row.status == "missing" and row.score is None}
+    awaited = missing.intersection(ledger.awaited)
+    _ids(f"WARNING: {AWAITED}", sorted(awaited))
     if missing_zero:
         if ledger.waiting:
             raise UserError("A student who seems to be missing may have sent those. Settle them with collect --match.")
-        everyone = [replace(row, score=0) if row.status == "missing" and row.score is None else row for row in everyone]
-    if out_of:
-        everyone = [rescaled(row, out_of) for row in everyone]
+        everyone = [replace(row, score=0) if row.student_id in missing - awaited else row for row in everyone]
+    title, points = column or name, CanvasPoints.load(course) if form == "canvas" and not out_of else None
+    canvas_maximum = points.maximum(title) if points else None
+    if scale := out_of or canvas_maximum:
+        everyone = [rescaled(row, scale) for row in everyone]
     late = [student for student, receipt in ledger.receipts.items() if receipt.late]
     rows = [row for row in everyone if form == "csv" or is_ready(row, provisional=provisional)]
 
-    written = {row.student_id for row in rows}
+    named = {row.student_id for row in rows} | awaited
     for status in dict.fromkeys(row.status for row in everyone):
         flag = "--provisional" if status in UNFINISHED else "--missing-zero" if status == "missing" else ""
-        held = [row.student_id for row in everyone if row.status == status and row.student_id not in written]
+        held = [row.student_id for row in everyone if row.status == status and row.student_id not in named]
         _ids(f"Left out, as {status}" + (f" ({flag} puts them in)" if flag else ""), held)
     if form != "csv" and not rows:
         raise UserError(f"No mark is ready for {form.title()}, so nothing was written. See: qteach grade {name}")
@@ -132,14 +146,24 @@ def export(
     if form == "csv":
         write(out, plain_csv(rows, late))
     else:
-        write(out, canvas_csv(rows, column or name, everyone) if form == "canvas" else moodle_csv(rows, column or name))
+        write(out, canvas_csv(rows, title, everyone) if form == "canvas" else moodle_csv(rows, title))
     counts = ", ".join(f"{count} {status}" for status, count in Counter(row.status for row in rows).most_common())
     _say(f"Wrote {out}: {counts or 'no students yet'}.")
     _ids("Given 0 for handing in nothing", [r.student_id for r in rows if r.status == "missing" and r.score == 0])
     _ids("Late, with nothing taken off", [r.student_id for r in rows if r.student_id in late and not r.late_penalty])
     if form == "canvas":
         _ids("No Canvas number, so Canvas will look for these ids", [r.student_id for r in rows if not r.lms_user_id])
-        _say(f"Import it under Grades. It sets the points of '{column or name}' to {rows[0].max_score:g}.")
+        _say(f"Import it under Grades. The marks are out of {rows[0].max_score:g}.")
+        if points and canvas_maximum:
+            _say(
+                f"That is the maximum of '{title}' in {points.file}, which qteach roster read on {points.read_on}. "
+                "If it has changed in Canvas since, export again with --out-of."
+            )
+        elif not out_of:
+            _say(
+                f"WARNING: if Canvas already has '{title}', that keeps its own maximum, and Canvas scales nothing. "
+                "Give that maximum with --out-of, or run qteach roster on a new export of Canvas's gradebook."
+            )
     elif form == "moodle":
         _say(f"Import it under Grades, into an item whose maximum is {rows[0].max_score:g}; --out-of changes that.")
 

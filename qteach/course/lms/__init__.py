@@ -1,7 +1,8 @@
 """Moving students, their work and their marks between a course and a learning management system.
 
-roster                          a class list, into nbgrader's gradebook
+roster, canvas_points           a class list, into nbgrader's gradebook, and the maximum marks that Canvas's has
 download, senders, matching     what is in a download, who sent each file, and which student that is
-unpacking, collect, ledger      those files into ``submitted/``, and the record of what came from where
+worksheet                       what Moodle says of each student's work
+unpacking, collect              those files into ``submitted/``
 export                          marks as files that a spreadsheet, Canvas or Moodle reads
 """

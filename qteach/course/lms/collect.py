@@ -2,22 +2,23 @@
 
 import shlex
 import shutil
-import tempfile
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
+from qteach._support.locations import scratch
 from qteach.course.folder import Course
 from qteach.course.grading.master_copy import digest_of, load_paper
 from qteach.course.ledger import Ledger, Receipt
 from qteach.course.lms.download import open_download
-from qteach.course.lms.matching import Evidence, Matcher, Participant, read_worksheet
+from qteach.course.lms.matching import Evidence, Matcher, row_of
 from qteach.course.lms.roster import Student, enrolled
 from qteach.course.lms.senders import Sender, Upload, group_by_sender
 from qteach.course.lms.unpacking import claims, unpack
+from qteach.course.lms.worksheet import Participant, read_worksheet
 from qteach.course.notebook.pool import plain_id
-from qteach.course.notebook.reading import files_in
+from qteach.course.notebook.reading import LARGEST_MB, files_in
 from qteach.errors import UserError
 
 NOBODY = "-"  # as the id in a match: these files are no student's
@@ -33,10 +34,13 @@ class Collected:
     late: list[str] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)
     withdrawn: list[str] = field(default_factory=list)
+    awaited: list[str] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)
+    doubted: list[str] = field(default_factory=list)
     displaced: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     unmatched: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
 
 
 def collect(
@@ -52,16 +56,25 @@ def collect(
         raise UserError(f"{download} holds the course's own submissions. Name the LMS's download instead.")
     participants = read_worksheet(worksheet) if worksheet else {}
     collector = _Collector(course, name)
-    with open_download(download) as entries, tempfile.TemporaryDirectory(dir=course.root, prefix=".") as scratch:
+    with open_download(download) as entries, scratch(course.root) as folder:
         if not entries:
             raise UserError(f"{download} holds no files.")
         collector.report.left_out += [f"{entry.path}: it leaves the folder" for entry in entries if entry.escapes]
         ids, numbers = {plain_id(one.id) for one in students}, {one.lms_user_id for one in students}
         groups = group_by_sender([entry for entry in entries if not entry.escapes], name, ids, numbers)
-        collector.ledger.told |= _checked(told, groups, students)
-        collector.take(groups, students, participants, Path(scratch))
-    collector.report.absent = sorted({student.id for student in students} - set(course.submitters(name)))
-    return collector.report
+        # The worksheet is believed about those who sent no file only if it fits someone who did.
+        fits = any(row_of(sender, participants) for sender in groups)
+        listed = [Sender("moodle", key, row.name) for key, row in participants.items()] if fits else []
+        fileless = [sender for sender in listed if sender not in groups]
+        collector.ledger.told |= _checked(told, [*groups, *fileless], students)
+        collector.take(groups, students, participants, folder)
+        collector.look_for(fileless, students, participants)
+    report = collector.report
+    report.absent = sorted({student.id for student in students} - {*course.submitters(name), *report.awaited})
+    if any(sender.kind == "moodle" for sender in groups) and not any(row.status for row in participants.values()):
+        cause = f"No column of statuses was found in {worksheet.name}" if worksheet else "No --worksheet was given"
+        report.unknown.append(f"{cause}, and a Moodle download does not show which work is late or only a draft.")
+    return report
 
 
 def _checked(told: Mapping[str, str], senders: Collection[Sender], students: list[Student]) -> dict[str, str]:
@@ -86,13 +99,18 @@ class _Collector:
         groups: dict[Sender, list[Upload]],
         students: list[Student],
         participants: dict[str, Participant],
-        scratch: Path,
+        workplace: Path,
     ) -> None:
         ledger, report = self.ledger, self.report
+        # What waits is judged afresh if it is here again. A file that names no sender may have been renamed since.
+        here = {upload.entry.path for uploads in groups.values() for upload in uploads}
+        ledger.waiting = {
+            key: path for key, path in ledger.waiting.items() if path not in here and not key.startswith("unknown")
+        }
         ignored = [sender for sender in groups if ledger.told.get(str(sender)) == NOBODY]
         for sender in ignored:
             report.left_out += [f"{upload.entry.path}: you matched it to nobody" for upload in groups.pop(sender)]
-        folders = {sender: scratch / str(number) for number, sender in enumerate(groups)}
+        folders = {sender: workplace / str(number) for number, sender in enumerate(groups)}
         for sender, uploads in groups.items():
             report.left_out += unpack(uploads, folders[sender])
 
@@ -111,15 +129,18 @@ class _Collector:
                 self._settle(sender, match.student)
         for sender, match in matches.items():
             uploads = groups[sender]
-            row = participants.get(sender.key) if sender.kind == "moodle" else None
+            row = row_of(sender, participants)
             if match.student:
                 if row and match.evidence == Evidence.NUMBER:
                     ledger.told[str(sender)] = match.student  # so the next download needs no worksheet
                 newest = max(uploads, key=lambda upload: upload.number)
-                receipt = Receipt(
-                    str(sender), [_digest(folders[sender])], newest.number, row.late if row else newest.late
-                )
-                self._deliver(folders[sender], match.student, receipt, dated=bool(row) or sender.kind == "canvas")
+                receipt = Receipt(str(sender), [_digest(folders[sender])], newest.number, newest.late)
+                if row:
+                    receipt.late, receipt.doubt = row.late, row.doubt
+                elif participants and sender.kind == "moodle":
+                    report.unknown.append(f"The worksheet has no row for {match.student}, who may be late or a draft.")
+                dated = bool(row and row.status) or sender.kind == "canvas"
+                self._deliver(folders[sender], match.student, receipt, dated=dated)
             elif sender.kind == "canvas" and sender.name in ("studenttest", "teststudent"):
                 ledger.waiting.pop(str(sender), None)
                 report.left_out += [f"{upload.entry.path}: it is from Canvas's test student" for upload in uploads]
@@ -130,9 +151,36 @@ class _Collector:
                 )
                 report.unmatched += [f"{upload.entry.path}: {about}" for upload in uploads]
                 held = [old.digests for old in ledger.receipts.values() if old.sender == str(sender)]
-                if sender.kind in ("canvas", "moodle") and not any(_digest(folders[sender]) in old for old in held):
+                is_work = sender.kind != "unknown" or sender.key.lower().endswith(".ipynb")
+                if is_work and not any(_digest(folders[sender]) in old for old in held):
                     ledger.waiting[str(sender)] = uploads[0].entry.path
             ledger.save(self.course, self.name)
+        ledger.save(self.course, self.name)
+
+    def look_for(self, fileless: list[Sender], students: list[Student], participants: dict[str, Participant]) -> None:
+        """Those in the worksheet from whom no file came must not pass for missing if it shows work of theirs."""
+        ledger, report = self.ledger, self.report
+        matcher, awaited = Matcher(students, ledger.told, participants, {}), set(ledger.awaited)
+        for sender in fileless:
+            row, match = participants[sender.key], matcher.match(sender)
+            ledger.waiting.pop(str(sender), None)
+            if match.student == NOBODY:
+                awaited.discard(Matcher(students, {}, participants, {}).match(sender).student)
+            elif not row.has_work:
+                awaited.discard(match.student)
+            elif match.student:
+                awaited.add(match.student)
+            elif all(receipt.sender != str(sender) for receipt in ledger.receipts.values()):
+                ledger.waiting[str(sender)] = what = f"{row.name}'s work, which the worksheet shows but no file holds"
+                fix = f"Collect again with --match {sender.key}=ID, or =- for nobody"
+                report.unmatched.append(f"{what}: {match.doubt}. {fix}")
+            # They may have withdrawn what was collected before.
+            if row.doubt and (receipt := ledger.receipts.get(match.student)) and receipt.sender == str(sender):
+                receipt.doubt = row.doubt
+                report.doubted.append(f"{match.student}: {row.doubt}")
+        ledger.awaited = report.awaited = sorted(
+            student for student in awaited if not files_in(self.course.place("submitted", self.name, student))
+        )
         ledger.save(self.course, self.name)
 
     def _settle(self, sender: Sender, student: str) -> None:
@@ -145,7 +193,7 @@ class _Collector:
                 self.report.withdrawn.append(other)
 
     def _deliver(self, folder: Path, student: str, receipt: Receipt, *, dated: bool) -> None:
-        """``dated`` says that the download tells who was late."""
+        """``dated`` says that the download tells whether this is late, or a draft."""
         target, report = self.course.place("submitted", self.name, student), self.report
         old, (digest,) = self.ledger.receipts.get(student), receipt.digests
         present = _digest(target) if files_in(target) else None
@@ -170,12 +218,16 @@ class _Collector:
                 report.displaced.append(f"{student}: from {shelved.relative_to(root)} to {target.relative_to(root)}")
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(folder, target)
-        elif old and (not dated or receipt.upload < old.upload):
+        elif old and receipt.upload < old.upload:
             receipt.late, receipt.upload = old.late, old.upload
+        if old and not dated and (old.sender == receipt.sender or student in report.unchanged):
+            receipt.late, receipt.doubt = old.late, old.doubt  # until a worksheet says otherwise
         receipt.digests = [*(other for other in (old.digests if old else []) if other != digest), digest]
         self.ledger.receipts[student] = receipt
         if receipt.late:
             report.late.append(student)
+        if receipt.doubt:
+            report.doubted.append(f"{student}: {receipt.doubt}")
 
     def _set_aside(self, student: str) -> Path | None:
         """Move a student's work, if there is any, and return where to."""
@@ -188,4 +240,7 @@ class _Collector:
 
 
 def _digest(folder: Path) -> str:
-    return digest_of({path.relative_to(folder).as_posix(): path for path in files_in(folder)}, "")
+    files = {path.relative_to(folder).as_posix(): path for path in files_in(folder)}
+    # A huge file, which can only have been put there by hand, is known by its size and never read.
+    huge = {name: size for name, path in files.items() if (size := path.stat().st_size) > LARGEST_MB * 2**20}
+    return digest_of({name: path for name, path in files.items() if name not in huge}, str(huge or ""))

@@ -20,6 +20,7 @@ from qteach.errors import UserError
 MOST_MB = 4000
 MOST_FILES = 50_000
 UTF8_NAME = 0x800
+LITTER = ("__MACOSX", "__pycache__", ".ipynb_checkpoints", ".git", ".DS_Store", "Thumbs.db", "desktop.ini")
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,23 @@ class Entry:
 
     @property
     def is_litter(self) -> bool:
-        """What an operating system or Jupyter leaves lying about."""
-        litter = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
-        return not self.escapes and (not self.parts or any(p.startswith(".") or p in litter for p in self.parts))
+        """What an operating system, Jupyter or Git leaves lying about."""
+        return any(part in LITTER or part.startswith("._") for part in self.parts)
+
+    @property
+    def is_hidden(self) -> bool:
+        # Moodle begins with the student's name, and someone who has only one may have "." for the other.
+        return any(part.startswith(".") and "_assignsubmission_" not in part for part in self.parts)
+
+    @property
+    def is_too_large(self) -> bool:
+        return self.size > LARGEST_MB * 2**20
 
     def copy_to(self, target: Path) -> str:
         """Returns why the file could not be copied, or "" if it was."""
         if self.is_link:
             return "it is a link, not a file"
-        if self.size > LARGEST_MB * 2**20:
+        if self.is_too_large:
             return f"it is larger than {LARGEST_MB} MB"
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -92,11 +101,12 @@ def safe_name(name: str) -> str:
 
 
 def _within_limits(path: Path, entries: list[Entry], most_mb: int) -> list[Entry]:
-    if (size := sum(entry.size for entry in entries) / 2**20) > most_mb:
+    # A file that is too large is never read, so it need not hold up the rest of the class.
+    if (size := sum(entry.size for entry in entries if not entry.is_too_large) / 2**20) > most_mb:
         raise UserError(f"{path.name} holds {size:.0f} MB, and the limit is {most_mb} MB. Collect it in parts.")
     if len(entries) > MOST_FILES:
         raise UserError(f"{path.name} holds {len(entries)} files, and the limit is {MOST_FILES}. Collect it in parts.")
-    return sorted((entry for entry in entries if not entry.is_litter), key=lambda entry: entry.path)
+    return sorted((entry for entry in entries if entry.parts), key=lambda entry: entry.path)
 
 
 def _walk(root: Path) -> Iterator[Entry]:

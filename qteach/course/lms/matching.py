@@ -1,19 +1,14 @@
 """Which student a sender is. In any doubt the answer is nobody: work that waits is better than work misplaced."""
 
-import re
 import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-from pathlib import Path
 
-from qteach._support.csv_files import read_sheet
-from qteach.course.lms.roster import EMAILS, IDS, NAMES, Student, find_column, find_columns, unwrapped
+from qteach.course.lms.roster import Student
 from qteach.course.lms.senders import Sender
+from qteach.course.lms.worksheet import Participant
 from qteach.course.notebook.pool import plain_id
-from qteach.errors import UserError
-
-PARTICIPANTS = ["identifier", "identifiant", "identificador", "id"]
 
 
 class Evidence(IntEnum):
@@ -34,34 +29,6 @@ class Match:
     doubt: str = ""
 
 
-@dataclass(frozen=True)
-class Participant:
-    """A row of Moodle's grading worksheet. ``ids`` are all that might identify them on the roster."""
-
-    name: str
-    ids: set[str]
-    late: bool
-
-
-def read_worksheet(path: Path) -> dict[str, Participant]:
-    """By participant number. Moodle draws those afresh for each assignment, so the roster cannot keep them."""
-    fix = "In Moodle, open the assignment's submissions and choose 'Download grading worksheet'."
-    sheet = read_sheet(path, PARTICIPANTS, None, wanted="Moodle's participant numbers", fix=fix)
-    numbers = find_columns(sheet, PARTICIPANTS)[0]
-    ids = [i for i in find_columns(sheet, IDS + EMAILS) if i != numbers]
-    name, status = find_column(sheet, [*NAMES, "vollständigername", "nomcomplet"]), find_column(sheet, ["status"])
-    if not ids or name is None:
-        raise UserError(f"{path.name} needs a column of full names, and one of email addresses or ID numbers. {fix}")
-    return {
-        re.sub(r"\D", "", row[numbers]): Participant(
-            row[name],
-            {plain_id(unwrapped(row[i])) for i in ids if row[i]},
-            status is not None and bool(re.search(r"\blate\b", row[status])),
-        )
-        for row in sheet.rows.values()
-    }
-
-
 def letters(name: str) -> str:
     """A name without its case, accents, spaces and punctuation, since an LMS drops some of those from file names.
 
@@ -76,6 +43,14 @@ def spellings(name: str) -> set[str]:
     """The letters of a name, with the family name first or last, however many words that has."""
     words = name.split()
     return {letters("".join(words[i:] + words[:i])) for i in range(len(words))} - {""}
+
+
+def row_of(sender: Sender, worksheet: Mapping[str, Participant]) -> Participant | None:
+    """A sender's row. Its name must agree too, since the worksheet might be another assignment's."""
+    row = worksheet.get(sender.key) if sender.kind == "moodle" else None
+    # Some sites put a group or a user name before the name.
+    fits = row and (row.name == sender.name or any(one in letters(sender.name) for one in spellings(row.name)))
+    return row if fits else None
 
 
 class Matcher:
@@ -93,7 +68,7 @@ class Matcher:
 
     def match_all(self, senders: Collection[Sender], earlier: Mapping[str, str]) -> dict[Sender, Match]:
         """No two senders get one student. ``earlier`` says which sender each student's work came from last time."""
-        matches = {sender: self._match(sender) for sender in senders}
+        matches = {sender: self.match(sender) for sender in senders}
         settled = dict(matches)
         for sender, match in matches.items():
             rivals = [
@@ -108,7 +83,7 @@ class Matcher:
                 settled[sender] = Match(doubt=f"the name is {match.student}'s, but their work came from {before}")
         return settled
 
-    def _match(self, sender: Sender) -> Match:
+    def match(self, sender: Sender) -> Match:
         if str(sender) in self._told:
             return Match(self._told[str(sender)], Evidence.TOLD)
         if sender.kind == "unknown":
@@ -122,22 +97,22 @@ class Matcher:
         return self._by_name(sender)
 
     def _by_worksheet(self, sender: Sender) -> Match:
-        row = self._worksheet.get(sender.key)
-        # Some sites put a group or a user name before the name.
-        if row is None or not any(spelling in letters(sender.name) for spelling in spellings(row.name)):
+        if (row := row_of(sender, self._worksheet)) is None:
             return Match(
                 doubt=f"the worksheet, perhaps another assignment's, has no {sender.name} as participant {sender.key}"
             )
+        if not row.ids:
+            return self._by_name(sender)
         found = [student for student in self._students if {plain_id(student.id), plain_id(student.email)} & row.ids]
-        return _one(found, " or ".join(sorted(row.ids)) or "an id from the worksheet")
+        return _one(found, " or ".join(sorted(row.ids)))
 
     def _by_name(self, sender: Sender) -> Match:
-        wanted = letters(sender.name)
+        wanted, typed = letters(sender.name), self._typed.get(sender, "")
         alike = [student for student in self._students if wanted in self._spellings[student.id]]
         if len(alike) > 1:
             # Zoë and Zoe are told apart only where the exact spelling and the notebook's own id agree.
             exact = [student for student in alike if student.name.casefold() == sender.name.casefold()]
-            if len(exact) != 1 or plain_id(exact[0].id) != self._typed[sender]:
+            if len(exact) != 1 or plain_id(exact[0].id) != typed:
                 return Match(doubt=f"the name could be {' or '.join(student.id for student in alike)}")
             alike = exact
         if not alike:
@@ -147,7 +122,7 @@ class Matcher:
             return Match(doubt=f"the name is {alike[0].id}'s, but their Canvas number is {alike[0].lms_user_id}")
         # A namesake who is not on the roster shows only in the id that they typed. A classmate's id is another
         # matter, which the marker flags.
-        if self._typed[sender] not in {"", plain_id(alike[0].email), *(plain_id(one.id) for one in self._students)}:
+        if typed not in {"", plain_id(alike[0].email), *(plain_id(one.id) for one in self._students)}:
             return Match(doubt=f"the name is {alike[0].id}'s, but the id is not")
         return Match(alike[0].id, Evidence.NAME)
 

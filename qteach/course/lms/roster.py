@@ -8,6 +8,7 @@ from pathlib import Path
 from nbgrader.api import Gradebook
 
 from qteach._support.csv_files import Cell, Sheet, bare, plain, read_sheet
+from qteach.course.lms.canvas_points import CanvasPoints
 from qteach.course.notebook.pool import plain_id
 from qteach.errors import UserError
 
@@ -46,6 +47,7 @@ class Roster:
     students: list[Student]
     id_column: str
     warnings: list[str]
+    canvas_points: CanvasPoints | None
 
 
 def enrolled(gradebook: Gradebook) -> list[Student]:
@@ -66,6 +68,7 @@ def read_roster(
     sheet = read_sheet(path, landmarks, encoding, wanted="the students' ids", fix=fix)
     sheet.refuse_summary({"total", "totals", "grandtotal", "subtotal"}, of="a student")
     canvas_ids = find_column(sheet, ["lmsuserid", "canvasuserid", "canvasid"] + ["id"] * _is_from_canvas(sheet))
+    points = CanvasPoints.of_sheet(sheet)
     if _is_from_canvas(sheet):
         sheet = replace(sheet, rows={line: row for line, row in sheet.rows.items() if _is_canvas_student(row)})
     if not sheet.rows:
@@ -87,7 +90,8 @@ def read_roster(
             raise cell.error(f"is also on line {earlier_line}, with other details. Give each student one row.")
     students = {line: _merged(before.get(key), student) for key, (line, student) in found.items()}
     _refuse_doubles(sheet, students, [student for key, student in before.items() if key not in found])
-    return Roster(list(students.values()), sheet.headings[ids], list(_warnings(sheet, list(students.values()))))
+    listed = list(students.values())
+    return Roster(listed, sheet.headings[ids], list(_warnings(sheet, listed)), points)
 
 
 def find_column(sheet: Sheet, headings: list[str]) -> int | None:

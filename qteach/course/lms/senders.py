@@ -8,11 +8,14 @@ from qteach.course.lms.download import Entry
 from qteach.course.notebook.pool import plain_id
 
 # The name is not just \w, which leaves out the vowel signs of Hindi or Thai, and accents as macOS stores them.
+# A name of digits alone is tried first, then no name, and then the shortest that fits.
 CANVAS = re.compile(
-    r"(?:(?P<name>[^\s.]*?)_)??(?:(?P<late>LATE|late)_)?(?P<number>\d+)_"
+    r"(?P<name>\d+_||[^\s.]*?_)(?:(?P<late>LATE|late)_)?(?P<number>\d+)_"
     r"(?:(?P<upload>\d+)_(?P<file>.+)|(?P<page>(?:text|link)\.html))"
 )
-MOODLE = re.compile(r"(?P<name>[^_].*?)_(?P<number>\d+)_assignsubmission_[a-z]+_?(?P<file>.*)")
+MOODLE = re.compile(r"(?P<name>.*?)_(?P<number>\d+)_assignsubmission_[a-z]+_?(?P<file>.*)")
+# In TITLE_USER_attempt_TIME_FILE there may be numbers just where Canvas has its own.
+BLACKBOARD = re.compile(r"_attempt_\d{4}(-\d\d){5}[_.]")
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,9 @@ def group_by_sender(
         certain = canvas if canvas and canvas[0].key in canvas_numbers and len(entry.parts) == 1 else None
         found = _from_moodle(entry) or certain or _by_hand(entry, assignment, ids) or canvas
         sender, upload = found or (Sender("unknown", entry.path), Upload(entry, entry.parts[-1:]))
-        groups.setdefault(sender, []).append(upload)
+        # Moodle makes a folder only for someone who sent something, even if that was litter.
+        if not entry.is_litter or (sender.kind == "moodle" and "__MACOSX" not in entry.parts):
+            groups.setdefault(sender, []).append(upload)
     return groups
 
 
@@ -63,10 +68,10 @@ def latest(uploads: list[Upload]) -> list[Upload]:
 
 
 def _from_canvas(entry: Entry) -> tuple[Sender, Upload] | None:
-    if not (found := CANVAS.fullmatch(entry.parts[-1])):
+    if BLACKBOARD.search(entry.parts[-1]) or not (found := CANVAS.fullmatch(entry.parts[-1])):
         return None
     upload = Upload(entry, [found["file"] or found["page"]], int(found["upload"] or 0), bool(found["late"]))
-    return Sender("canvas", found["number"], found["name"] or ""), upload
+    return Sender("canvas", found["number"], found["name"].removesuffix("_")), upload
 
 
 def _from_moodle(entry: Entry) -> tuple[Sender, Upload] | None:

@@ -2,13 +2,18 @@ import io
 import json
 import shutil
 import stat
+import subprocess
+import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
+from qteach.course.folder import Course
+from qteach.course.ledger import Ledger
 from qteach.course.lms import download
 from qteach.errors import UserError
-from tests.support.course import code, qteach
+from tests.support.course import code, marks, qteach
 
 ROSTER = """\
 id,first name,last name,email,canvas id
@@ -247,3 +252,159 @@ def test_canvas_own_test_student_holds_nothing_up(course):
     said = collect(course, {"liwei_502_1_hw.ipynb": "work", "studenttest_999_2_hw.ipynb": "trial"})
     assert "Canvas's test student" in said and "NOT MATCHED" not in said
     qteach(course, "export", "hw", "--missing-zero", "--out", "marks.csv")
+
+
+def with_worksheet(course, files, *rows, options=()):
+    """Each row is a participant's number, name, email address and status."""
+    lines = ["Identifier,Full name,Email address,Status", *(f"Participant {row} -  - " for row in rows)]
+    (course / "grades.csv").write_text("\n".join(lines), encoding="utf-8")
+    return collect(course, files, "--worksheet", "grades.csv", *options)
+
+
+def receipt(course, student):
+    return Ledger.load(Course.find(course), "hw").receipts[student]
+
+
+ANA, ANAS_ROW = "Ana de la Cruz_5_assignsubmission_file/", "5,Ana de la Cruz,ana@example.edu,"
+
+
+@pytest.mark.parametrize("joint", ["/", "_"])
+@pytest.mark.parametrize("name", [". Cruz", "Cruz .", ".. Cruz", "_ Cruz", "__Cruz", "  Cruz", ". ."])
+def test_no_name_makes_a_moodle_student_hidden(course, name, joint):
+    files = {f"{name}_5_assignsubmission_file{joint}hw.ipynb": "work"}
+    litter = {f"__MACOSX/{path}": "" for path in files} | {f"._{name}_5_assignsubmission_file": "", ".DS_Store": ""}
+    said = with_worksheet(course, files | litter, f"5,{name},ana@example.edu,Submitted for grading")
+    assert held(course) == {"ana/hw/hw.ipynb": "work"} and "Left out" not in said
+
+
+@pytest.mark.parametrize(
+    ("sent", "collected", "named"),
+    [
+        ([".hw.ipynb"], ["_.hw.ipynb"], []),
+        ([".work/hw.ipynb"], ["_.work/hw.ipynb"], []),
+        (["__work/hw.ipynb", "__work/__init__.py"], ["_work/__init__.py", "_work/hw.ipynb"], []),
+        (["hw.ipynb", ".old.ipynb", ".venv/a", ".venv/b"], ["hw.ipynb"], [".old.ipynb", ".venv/"]),
+        (["._hw.ipynb"], ["hidden.refused.txt"], ["._hw.ipynb"]),
+        ([".notes"], ["hidden.refused.txt"], [".notes"]),
+    ],
+)
+def test_a_students_hidden_file_is_collected_or_named(course, sent, collected, named):
+    said = collect(course, {ANA + path: "" for path in sent})
+    assert sorted(held(course, "submitted/ana/hw")) == collected
+    assert [line.split(ANA)[1].split(":")[0] for line in said.splitlines() if "it is hidden" in line] == named
+    assert marks(course)["ana"]["status"] == "not_graded"
+
+
+def test_what_stays_inside_a_students_archives_is_named(course):
+    first = zipped({"work/hw.ipynb": "ana", "work/.env": "", ".hidden": "", "__MACOSX/work/._hw.ipynb": ""})
+    said = collect(course, {f"{ANA}a.zip": first, f"{ANA}b.zip": zipped({"more.py": ""})})
+    assert sorted(held(course, "submitted/ana/hw")) == ["a.zip", "b.zip", "hw.ipynb"]
+    assert "in a.zip, work/.env: it is hidden" in said and "what is in b.zip" in said
+
+
+def test_a_draft_is_doubted_until_a_worksheet_says_it_was_handed_in(course):
+    first, second = {f"{ANA}hw.ipynb": "first"}, {f"{ANA}hw.ipynb": "second"}
+    assert collect(course, first).count("late or only a draft") == 1
+    said = with_worksheet(course, first, ANAS_ROW + "Draft (not submitted) - 2 hours late")
+    assert "ana: Moodle lists this as a draft" in said and "only a draft" not in said
+    for files in (first, second):
+        assert "Late: ana" in collect(course, files) and "draft" in receipt(course, "ana").doubt
+    with_worksheet(course, second, ANAS_ROW + "Submitted for grading")
+    assert (receipt(course, "ana").doubt, receipt(course, "ana").late) == ("", False)
+
+
+def test_work_that_was_withdrawn_after_it_was_collected_is_doubted(course):
+    collect(course, {f"{ANA}hw.ipynb": ""})
+    with_worksheet(course, WEI, ANAS_ROW + "No submission", "11,Wei Li,wei1@example.edu,Submitted for grading")
+    assert "'No submission'" in receipt(course, "ana").doubt
+
+
+def test_a_worksheet_without_ids_or_statuses_says_what_it_lacks(course):
+    (course / "bare.csv").write_text("Identifier,Full name\nParticipant 5,Ana de la Cruz\n")
+    said = collect(course, {f"{ANA}hw.ipynb": ""}, "--worksheet", "bare.csv")
+    assert "1 new" in said and "No column of statuses was found in bare.csv" in said
+    assert "no row for ana" in collect(course, {f"{ANA}hw.ipynb": ""}, "--worksheet", "worksheet.csv", "--match=5=ana")
+
+
+def zeros(course):
+    said = qteach(course, "export", "hw", "--missing-zero", "--out", "marks.csv")
+    return said.partition("Given 0 for handing in nothing: ")[2].splitlines()[0].split(", "), said
+
+
+def test_work_that_the_worksheet_shows_and_no_file_holds_never_gets_zero(course):
+    rows = [ANAS_ROW + "Submitted for grading", "11,Wei Li,wei1@example.edu,Submitted for grading"]
+    rows.append("12,Wei Li,wei2@example.edu,No submission - Assignment is overdue by: 3 days")
+    warning = "no file came. Download again. --missing-zero gives no 0 to: wei1\n"
+    assert warning in with_worksheet(course, {f"{ANA}hw.ipynb": ""}, *rows)
+    collect(course, {f"{ANA}hw.ipynb": ""})
+    given, said = zeros(course)
+    assert given == ["007", "jose1", "jose2", "wei2"] and warning in said
+    with_worksheet(course, {f"{ANA}hw.ipynb": ""}, *rows, options=["--match", "11=-"])
+    assert "wei1" in zeros(course)[0]
+
+
+def test_work_with_no_file_and_no_known_owner_holds_back_every_zero(course):
+    rows = [ANAS_ROW + "Submitted for grading", "11,Wei Li,private@example.org,Submitted for grading"]
+    assert "--match 11=ID" in with_worksheet(course, {f"{ANA}hw.ipynb": ""}, *rows)
+    assert "Wei Li's work" in qteach(course, "export", "hw", "--missing-zero", "--out", "m.csv", succeeds=False)
+    with_worksheet(course, {f"{ANA}hw.ipynb": ""}, *rows, options=["--match", "11=wei2"])
+    assert zeros(course)[0] == ["007", "jose1", "jose2", "wei1"]
+    assert "no file came" not in collect(course, {"Wei Li_11_assignsubmission_file/hw.ipynb": ""})
+
+
+@pytest.mark.parametrize("start", ["502_501", "502_LATE_501", "501", "LATE_501", "_501"])
+def test_a_canvas_name_of_digits_or_of_nothing_is_not_the_number(course, start):
+    said = collect(course, {f"{start}_9001_hw_2_3_final.ipynb": "zoe", f"{start}_text.html": "note"})
+    assert held(course) == {"007/hw/hw_2_3_final.ipynb": "zoe", "007/hw/text.html": "note"}
+    assert ("Late: 007" in said) == ("LATE" in start)
+
+
+def test_a_file_that_an_earlier_version_misread_no_longer_waits(course):
+    Ledger(waiting={"canvas 12345": "12345_501_9001_hw.ipynb"}).save(Course.find(course), "hw")
+    collect(course, {"12345_501_9001_hw.ipynb": ""})
+    assert "007" not in zeros(course)[0]
+
+
+@pytest.mark.parametrize("start", ["hw_502_123456", "502_123456", "Homework 1_ana"])
+def test_blackboards_files_are_not_canvas_and_wait(course, start):
+    name = f"{start}_attempt_2026-02-01-17-00-00_hw.ipynb"
+    assert "not from Canvas or Moodle" in collect(course, {name: ""}, succeeds=False) and held(course) == {}
+    assert name in qteach(course, "export", "hw", "--missing-zero", "--out", "m.csv", succeeds=False)
+    collect(course, {"ana.ipynb": ""})
+    assert "ana" not in zeros(course)[0]
+
+
+def test_a_huge_file_is_never_opened_and_holds_nobody_up(course, tmp_path, monkeypatch):
+    for path in (tmp_path / "in/wei1/huge.ipynb", tmp_path / "in/wei2/huge.zip", course / "submitted/ana/hw/huge.csv"):
+        path.parent.mkdir(parents=True)
+        with path.open("wb") as file:
+            file.truncate(3 * 2**30)  # a sparse file, which takes no room
+    (tmp_path / "in/ana.ipynb").write_text("work")
+
+    def guarded(opener):
+        def open_unless_huge(path, *arguments, **options):
+            assert Path(path).stem != "huge"
+            return opener(path, *arguments, **options)
+
+        return open_unless_huge
+
+    monkeypatch.setattr(Path, "open", guarded(Path.open))
+    monkeypatch.setattr(io, "FileIO", guarded(io.FileIO))
+    said = qteach(course, "collect", "hw", tmp_path / "in")
+    assert said.count("it is larger than 200 MB") == 2 and "ana: the work in their folder was put there" in said
+    huge = ["--worksheet", tmp_path / "in/wei2/huge.zip"]
+    assert "no worksheet" in qteach(course, "collect", "hw", tmp_path / "in", *huge, succeeds=False)
+
+
+@pytest.mark.slow
+def test_the_next_run_removes_what_a_killed_one_left(course):
+    (course / "download.zip").write_bytes(zipped({"ana.ipynb": "work"}))
+    dies = (
+        "import os, qteach.cli, qteach.course.lms.collect as collect\n"
+        "collect.claims = lambda folder: os._exit(9)\n"
+        "qteach.cli.main(['collect', 'hw', 'download.zip'])"
+    )
+    assert subprocess.run([sys.executable, "-c", dies], cwd=course).returncode == 9
+    assert list(course.glob(".*/*/ana.ipynb"))
+    qteach(course, "collect", "hw", "download.zip")
+    assert not list(course.glob(".*/*/ana.ipynb"))

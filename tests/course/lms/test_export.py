@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from datetime import date
 
 import pytest
 
@@ -90,3 +91,42 @@ def test_a_file_that_is_not_an_earlier_export_is_kept(graded, tmp_path, form):
         qteach(graded, "export", "hw", "--to", form, "--column", "One, two", "--out", out)
     assert {path.name for path in tmp_path.iterdir()} == {"class.csv", "class-old1.csv"}
     assert (tmp_path / "class-old1.csv").read_text("utf-8") == ROSTER
+
+
+@pytest.fixture
+def out_of_100(graded, tmp_path):
+    """The course, once it has read a gradebook export that has assignments in it."""
+    root = shutil.copytree(graded, tmp_path / "course")
+    headings, *rows = ROSTER.splitlines()
+    titles = "Homework 1 (88),Quiz (89),Quiz (90),Survey (91),Current Score"
+    lines = [f"{headings},{titles}", '    Points Possible,,,,,100.00,"22,00",5.00,0.00,(read only)', *rows]
+    (root / "grades.csv").write_text("\n".join(lines), encoding="utf-8")
+    qteach(root, "roster", "grades.csv", "--dry-run")
+    assert not (root / "collected/_canvas.json").exists()
+    qteach(root, "roster", "grades.csv")
+    qteach(root, "roster", "class.csv")
+    return root
+
+
+def test_marks_are_scaled_to_the_maximum_that_canvas_has(out_of_100):
+    def most_and_mark(*options):
+        rows, said = export(out_of_100, "--to", "canvas", "--column", *options)
+        return rows[1][-1], rows[2][-1], said
+
+    most, mark, said = most_and_mark("Homework 1")
+    assert (most, mark) == ("100", "81.82") and "WARNING" not in said
+    assert f"in grades.csv, which qteach roster read on {date.today()}" in said
+    assert most_and_mark("Quiz (89)")[:2] == ("22", "18")
+    assert most_and_mark("Homework 1", "--out-of", "33")[:2] == ("33", "27")
+    for unknown in ("Homework 2", "Survey"):
+        most, mark, said = most_and_mark(unknown)
+        assert (most, mark) == ("11", "9") and "keeps its own maximum" in said and "--out-of" in said
+    assert export(out_of_100, "--to", "moodle", "--column", "Homework 1")[0][1][-1] == "9"
+
+
+def test_a_maximum_is_never_guessed(out_of_100):
+    command = ["export", "hw", "--to", "canvas", "--column", "Quiz", "--out", "out.csv"]
+    assert "one of: Quiz (89), Quiz (90)" in qteach(out_of_100, *command, succeeds=False)
+    for content, message in (('{"format": 2}', "later version"), ("{", "damaged")):
+        (out_of_100 / "collected/_canvas.json").write_text(content)
+        assert message in qteach(out_of_100, *command, succeeds=False)
