@@ -17,7 +17,7 @@ from qteach.course.folder import Course
 from qteach.course.grading.feedback import feedback_page, shows_solutions
 from qteach.course.grading.gradebook import (
     clear_flag,
-    copy_receipts,
+    copy_files,
     current_report,
     find_entry,
     is_waiting,
@@ -25,8 +25,9 @@ from qteach.course.grading.gradebook import (
     score_of,
     students,
 )
+from qteach.course.grading.hand_in import submitted_files
 from qteach.course.grading.master_copy import Paper, load_paper
-from qteach.course.grading.submission import Execute, Graded, grade_submission, submitted_files
+from qteach.course.grading.submission import Execute, Graded, grade_submission
 from qteach.course.notebook.pool import plain_id
 from qteach.course.summary import Summary
 from qteach.errors import UserError
@@ -89,7 +90,7 @@ def grade_class(
                 page = course.place("feedback", name, student) / f"{name}.html"
                 summary.lost_solutions |= not solutions and shows_solutions(page)
                 write(page, feedback_page(paper, gradebook, report, solutions=solutions).encode(errors="replace"))
-                copy_receipts(paper, student, "feedback")
+                copy_files(paper, student, "feedback")
                 summary.waiting += report["status"] == "graded" and is_waiting(find_entry(paper, gradebook, student))
             summary.add(score_of(paper, gradebook, student), report)
         return summary

@@ -12,7 +12,7 @@ from nbformat.v4 import new_notebook
 from nbgrader import preprocessors
 from nbgrader.converters import GenerateAssignment
 
-from qteach.course.authoring.releasing import LeaveBlanks
+from qteach.course.authoring.releasing import DropLeftovers, LeaveBlanks
 from qteach.course.execution.sandbox import why_not_isolated
 from qteach.course.folder import Course
 from qteach.course.grade_class import executor, isolation_notice
@@ -29,6 +29,8 @@ def wire(c: Any) -> None:
     c.CourseDirectory.release_directory = "exercises"
     usual = GenerateAssignment.preprocessors.default()
     c.GenerateAssignment.preprocessors = [LeaveBlanks if p is preprocessors.ClearSolutions else p for p in usual]
+    c.GenerateAssignment.preprocessors.append(DropLeftovers)
+    c.GenerateAssignment.post_convert_hook = "qteach.course.authoring.releasing.withhold_pictures"
     c.Autograde.pre_convert_hook = "qteach.course.nbgrader_plugin.expect_any_name"
     c.Autograde.exporter_class = Reader
     c.Autograde.autograde_preprocessors = [Mark, preprocessors.AssignLatePenalties, preprocessors.CheckCellMetadata]

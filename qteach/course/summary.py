@@ -66,15 +66,20 @@ class Summary:
             for row in self.rows
             if row.status in ("needs_review", "unreadable", "wrong_assignment", "failed")
         ]
-        for status, label in (("missing", "Nothing handed in"), ("not_graded", "Not marked yet")):
-            if ids := [row.student_id for row in self.rows if row.status == status]:
-                lines.append(f"  {label}: {', '.join(ids)}")
         course, name = self.paper.course, self.paper.name
+        ledger = Ledger.load(course, name)
+        for label, status, is_awaited in (
+            ("Nothing handed in", "missing", False),
+            ("Moodle shows work, but no file has come", "missing", True),
+            ("Not marked yet", "not_graded", False),
+        ):
+            rows = [row for row in self.rows if (row.status, row.student_id in ledger.awaited) == (status, is_awaited)]
+            lines += [f"  {label}: {', '.join(row.student_id for row in rows)}"] if rows else []
         for student in (row.student_id for row in self.rows if row.status == "missing"):
             place = course.place("submitted", name, student).relative_to(course.root)
             strays = sorted((course.root / place).parent.glob("*.ipynb"))
             lines += [f"  {path.relative_to(course.root)} is not marked: move it into {place}/" for path in strays]
-        for path in Ledger.load(course, name).waiting.values():
+        for path in ledger.waiting.values():
             lines.append(f"  Handed in, but not matched to a student (see `qteach collect --match`): {path}")
         return "\n".join(["Needs a look:", *lines]) if lines else ""
 

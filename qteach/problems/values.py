@@ -1,6 +1,7 @@
 """Answers as plain data, so that they can leave a student's kernel and be stored as JSON."""
 
 import math
+from collections.abc import Collection, Mapping, ValuesView
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -31,7 +32,7 @@ def to_data(value: Any) -> Any:
             return item
         if isinstance(item, str):
             return item[:200]
-        if isinstance(item, list | tuple | range):
+        if _is_in_order(item):
             return [convert(entry, level + 1) for entry in item]
         if isinstance(item, Real | Decimal):
             if not math.isfinite(item):
@@ -45,6 +46,13 @@ def to_data(value: Any) -> Any:
         return {"other": "too large to be an answer"}
 
 
+def _is_in_order(item: Any) -> bool:
+    """Whether something is a row of entries: a list or its like, or a set of one, as SymPy's solvers return."""
+    if isinstance(item, Mapping | bytes) or not isinstance(item, Collection):
+        return False
+    return hasattr(item, "__getitem__") or isinstance(item, ValuesView) or len(item) == 1
+
+
 def _unwrapped(item: Any) -> Any:
     """The plain Python value inside a NumPy, SciPy, pandas or SymPy object, or a simulation's estimate."""
     if isinstance(item, type):
@@ -56,15 +64,14 @@ def _unwrapped(item: Any) -> Any:
             item = getattr(item, method)()
     if all(hasattr(item, name) for name in ("value", "low", "high")):
         return item.value
-    # Eigenvector routines give real answers a complex type.
-    if isinstance(item, complex) and abs(item.imag) <= 1e-12 * max(1, abs(item.real)):
-        return item.real
-    if not isinstance(item, Real | Decimal) and hasattr(item, "__float__"):
-        try:
-            return float(item)
-        except (TypeError, ValueError):
-            return item
-    return item
+    if isinstance(item, Real | Decimal | str) or not (hasattr(item, "__float__") or isinstance(item, complex)):
+        return item
+    try:
+        number = complex(item)
+    except (TypeError, ValueError):
+        return item
+    # Eigenvector routines and roots of cubics give real answers a complex type.
+    return number.real if abs(number.imag) <= 1e-12 * max(1, abs(number.real)) else item
 
 
 def rounded(data: Any, digits: int = 9) -> Any:

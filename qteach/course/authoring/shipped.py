@@ -4,10 +4,10 @@ python -m qteach.course.shipped
 """
 
 import shutil
-import tempfile
 from pathlib import Path
 
 from qteach import bank
+from qteach._support.locations import scratch
 
 # Name -> title and problems.
 ASSIGNMENTS = {
@@ -153,9 +153,9 @@ def regenerate(target: Path) -> None:
     from qteach.course.authoring.creating import init_course, new_assignment
     from qteach.course.folder import Course
 
-    with tempfile.TemporaryDirectory() as scratch:
-        init_course(Path(scratch))
-        course = Course.find(Path(scratch))
+    with scratch() as root:
+        init_course(root)
+        course = Course.find(root)
         for name, (title, ids) in ASSIGNMENTS.items():
             new_assignment(course, name, [bank.find(id) for id in ids], title=title)
         for folder in FOLDERS:

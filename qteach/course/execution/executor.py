@@ -1,6 +1,6 @@
 """Running cells one after another, so that a cell which hangs, crashes or eats the memory costs only itself.
 
-Such a cell's kernel is killed. A new one runs the earlier cells again, and carries on with the next.
+A cell that cannot be interrupted has its worker killed. A new one runs the earlier cells again, and carries on.
 """
 
 import json
@@ -9,26 +9,31 @@ import queue
 import shutil
 import signal
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import psutil
 
+from qteach._support.locations import scratch
 from qteach.course.execution.protocol import MOST_REPLY, MOST_TEXT
 from qteach.course.execution.sandbox import Sandbox
 from qteach.errors import UserError
 
 PULSE = 0.2  # seconds between looks at a running cell
+GRACE = 1  # seconds that a cell has to obey its interruption
 IDLE = 4  # a cell that sleeps or waits may take this many times its limit by the clock
 START_SECONDS = 60
 MOST_OUTPUT = 5_000_000  # characters kept for a whole notebook
-ENDINGS = {"SystemExit": "called exit()", "InputWanted": "waited for input(), which nobody can answer"}
+ENDINGS = {
+    "SystemExit": "called exit()",
+    "InputWanted": "waited for input(), which nobody can answer",
+    "OutOfTime": "ran for more than {:g} seconds",
+}
 
 
 @dataclass
@@ -40,7 +45,7 @@ class Outcome:
     result: str = ""
     error: str = ""
     traceback: str = ""
-    record: Any = None
+    records: list[Any] = field(default_factory=list)
     stopped: str = ""
 
 
@@ -85,8 +90,8 @@ class Kernel:
 
     def __init__(self, sandbox: Sandbox, files: Mapping[str, Path]) -> None:
         self.sandbox, self.last_words = sandbox, ""
-        self._folder = tempfile.TemporaryDirectory(prefix="qteach-", ignore_cleanup_errors=True)
-        self.scratch = Path(self._folder.name)
+        self._folder = ExitStack()
+        self.scratch = self._folder.enter_context(scratch())
         (self.scratch / "work").mkdir()
         for name, path in files.items():
             (self.scratch / name).parent.mkdir(parents=True, exist_ok=True)
@@ -109,20 +114,20 @@ class Kernel:
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
         self._requests.put(b"")
-        self._folder.cleanup()
+        self._folder.close()
 
     def run(self, source: str, seconds: float) -> Outcome:
-        self._requests.put(json.dumps(source).encode() + b"\n")
+        self._requests.put(json.dumps([source, seconds]).encode() + b"\n")
         started, spent_before = time.monotonic(), None
         while True:
             if self.sandbox.cancelled.is_set():
                 raise KeyboardInterrupt
             with suppress(queue.Empty):
-                return self._read(self._replies.get(timeout=PULSE))
+                return self._read(self._replies.get(timeout=PULSE), seconds)
             spent = self._inspect()
             spent_before = spent if spent_before is None else spent_before
-            if spent - spent_before > seconds or time.monotonic() - started > IDLE * seconds:
-                raise Lost(f"ran for more than {seconds:g} seconds")
+            if spent - spent_before > seconds + GRACE or time.monotonic() - started > IDLE * seconds:
+                raise Lost(ENDINGS["OutOfTime"].format(seconds))
 
     def _converse(self) -> None:
         """All that can block on the kernel happens in this thread, so the watch on it never stops."""
@@ -139,17 +144,18 @@ class Kernel:
                     line = replies.readline(MOST_REPLY)
                 self._replies.put(line)
 
-    def _read(self, line: bytes) -> Outcome:
+    def _read(self, line: bytes, seconds: float) -> Outcome:
         try:
             reply = json.loads(line)
             texts = {name: str(reply[name])[: 2 * MOST_TEXT] for name in ("text", "result", "error", "traceback")}
             images = [image for image in reply["images"] if _is_base64(image)]
+            records = [record for record in reply["records"] if isinstance(record, dict)]
         except (ValueError, LookupError, TypeError, RecursionError) as error:
             raise Lost("crashed Python") from error
         ending = texts["error"].partition(":")[0]
         if ending == "MemoryError":  # what it had taken is still held, so this kernel is of no further use
             raise Lost(self._out_of_memory)
-        return Outcome(**texts, images=images, record=reply.get("record"), stopped=ENDINGS.get(ending, ""))
+        return Outcome(**texts, images=images, records=records, stopped=ENDINGS.get(ending, "").format(seconds))
 
     @property
     def _out_of_memory(self) -> str:

@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 
 from qteach._support.locations import PACKAGE
+from qteach.course.execution.screenless import INLINE
 
 SYSTEM = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/nix/store"]
 SETTINGS = ["/etc/alternatives", "/etc/fonts", "/etc/ld.so.cache", "/etc/localtime"]
@@ -85,8 +86,7 @@ class Sandbox:
     def _environment(self, scratch: Path) -> dict[str, str]:
         ours = {
             "IPYTHONDIR": str(scratch / "work" / ".ipython"),
-            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-            "QTEACH_OUTPUT": "html",
+            "MPLBACKEND": INLINE,
             "PYTHONUTF8": "1",
             **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1"),
         }

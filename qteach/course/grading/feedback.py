@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,9 @@ from markupsafe import Markup
 from nbgrader.api import Gradebook
 
 from qteach.course.grading.gradebook import find_entry, score_of
+from qteach.course.grading.marked_notebook import DEFUSED, FILES
 from qteach.course.grading.master_copy import Paper
-from qteach.course.grading.submission import DEFUSED
+from qteach.course.grading.restoring import sections
 from qteach.course.notebook.cells import WRITTEN_BLANK, grade_id, problem_of
 from qteach.errors import UserError
 from qteach.problems.markup import to_html
@@ -28,7 +30,13 @@ def feedback_page(paper: Paper, gradebook: Gradebook, report: Data, *, solutions
     student = report["student"]
     entry = find_entry(paper, gradebook, student)
     notebook = json.loads(paper.course.notebook("autograded", paper.name, student).read_bytes())
-    cells = {grade_id(cell): cell | {"source": _as_typed(cell)} for cell in notebook["cells"]}
+    everything = [cell | {"source": "".join(cell["source"]).replace(DEFUSED, "<")} for cell in notebook["cells"]]
+    cells = {grade_id(cell): cell for cell in everything}
+    work = defaultdict(list)  # by problem: the student's code, and the cells that they added
+    for owner, cell in zip(sections(everything), everything, strict=True):
+        is_answer = grade_id(cell) == f"answer_{owner}" and cell["metadata"]["nbgrader"]["solution"]
+        if is_answer or cell["metadata"].get("qteach", {}).get("added") or cell.get("id") == FILES:
+            work["" if cell.get("id") == FILES else owner].append(_shown(cell))
     comments = {comment.name: comment.manual_comment or "" for comment in entry.comments}
     points = paper.points
     marks = {
@@ -53,6 +61,7 @@ def feedback_page(paper: Paper, gradebook: Gradebook, report: Data, *, solutions
         waiting=sum(mark["most"] for mark in marks.values() if mark["score"] is None),
         problems=problems,
         others=others,
+        work=work,
         solutions=solutions,
     )
 
@@ -65,24 +74,28 @@ def shows_solutions(page: Path) -> bool:
 def _problem(problem: Data, marked: Data, cells: Data, marks: Data, comments: dict[str, str]) -> Data:
     id, variant = problem["id"], problem["variants"][marked["variant"]]
     verdicts = {part["name"]: part for part in marked["parts"]}
-    parts = []
+    parts: list[Data] = []
     for index, (label, spec) in enumerate(zip(labels(problem), problem["parts"], strict=True)):
         part: Data = {"prompt": label + fill(spec["prompt"], variant["given"]), "spec": spec}
         if (name := f"written_{id}_{index}") in marks:
             text = re.sub(r"^\*\*Answer to \d+(\(\w\))?\.\*\*", "", cells[name]["source"])
             text = "" if text.strip() == WRITTEN_BLANK else text
-            parts.append(part | {"written": text, "mark": marks[name], "comment": comments[name]})
+            parts.append(
+                part
+                | {"written": _shown(cells[name] | {"source": text}), "mark": marks[name], "comment": comments[name]}
+            )
         elif verdict := verdicts.get(spec["name"]):
             mark = {"score": verdict["score"], "most": verdict["max_score"]}
             parts.append({**part, "verdict": verdict, "mark": mark})
     own = [mark for name, mark in marks.items() if problem_of(name) == id]
     return {
+        "id": id,
         "title": problem["title"],
         "statement": fill(problem["statement"], variant["given"]),
         "parts": parts,
         "mark": {"score": sum(mark["score"] or 0 for mark in own), "most": sum(mark["most"] for mark in own)},
         "adjusted": marks.get(f"check_{id}", {}).get("by_hand", False),
-        "code": cells[f"answer_{id}"]["source"] if marked["parts"] and f"answer_{id}" in cells else "",
+        "is_elsewhere": any(not part["written"] and part["mark"]["score"] != 0 for part in parts if "written" in part),
         "errors": marked["errors"],
         "comment": comments.get(f"answer_{id}", ""),
         "hint": variant["hint"] if any(not part["score"] for part in marked["parts"]) else "",
@@ -99,16 +112,32 @@ def _ordinary(cell: Data, mark: Data | None, comment: str) -> Data:
     source = cell["metadata"].get("qteach", {}).get("released", cell["source"])
     return {
         "name": grade_id(cell),
-        "source": source,
-        "is_code": cell["cell_type"] == "code",
+        "shown": _shown(cell | {"source": source} | ({} if is_answer else {"outputs": []})),
         "errors": detail,
         "mark": mark,
         "comment": comment,
     }
 
 
-def _as_typed(cell: Data) -> str:
-    return "".join(cell["source"]).replace(DEFUSED, "<")[:MOST_SHOWN]
+def _shown(cell: Data) -> Markup:
+    """A cell with its pictures. It is empty if the cell is."""
+    if cell["cell_type"] == "code":
+        figures = [output["data"] for output in cell["outputs"] if "data" in output]
+        return Markup("<pre>{}</pre>").format(_cut(cell["source"])) + Markup().join(map(_picture, figures))
+    attachments = cell.get("attachments", {})
+    pieces = re.split(r"!\[[^\]]*\]\(attachment:([^)]+)\)", cell["source"])  # text and pictures alternate
+    return Markup().join(
+        _picture(attachments.get(piece, {})) if i % 2 else _markdown(_cut(piece)) for i, piece in enumerate(pieces)
+    )
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= MOST_SHOWN else text[:MOST_SHOWN] + " …"
+
+
+def _picture(bundle: dict[str, str]) -> Markup:
+    tag = Markup('<img alt="Your picture" src="data:{};base64,{}">')
+    return Markup().join(tag.format(mime, "".join(content)) for mime, content in bundle.items())
 
 
 def _markdown(text: str) -> Markup:

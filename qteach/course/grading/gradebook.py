@@ -5,16 +5,18 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from nbformat.v4 import new_notebook
 from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.preprocessors import AssignLatePenalties
 from nbgrader.utils import parse_utc
 
 from qteach._support.locations import write
 from qteach.course.folder import QUIET, Course
+from qteach.course.grading import pictures
+from qteach.course.grading.hand_in import DOCUMENTS, RECEIPTS, fingerprint, submitted_files
 from qteach.course.grading.master_copy import Paper, load_paper
-from qteach.course.grading.submission import FORMAT, RECEIPTS, Graded, fingerprint, submitted_files
+from qteach.course.grading.submission import FORMAT, Graded
 from qteach.course.notebook.cells import notebook_bytes
+from qteach.course.notebook.reading import LARGEST_MB
 from qteach.errors import UserError
 from qteach.problems.parts import Data
 
@@ -68,9 +70,23 @@ def score_of(paper: Paper, gradebook: Gradebook, student: str) -> Score:
     if report["status"] != "graded" and not by_hand:
         return Score(student, None, most, report["status"], **who, notes=notes)
     status = "needs_review" if entry.flagged else "needs_manual_grade" if is_waiting(entry) else "graded"
-    penalty = float(entry.assignment.late_submission_penalty or 0)
+    penalty = _settle_penalty(paper, gradebook, entry)
     net = round(max(0.0, entry.assignment.score - penalty), 6)
     return Score(student, net, most, status, **who, late_penalty=penalty, notes=notes)
+
+
+def _settle_penalty(paper: Paper, gradebook: Gradebook, entry: Any) -> float:
+    """The late penalty, worked out afresh by nbgrader's plugin: a mark, a date or an extension may have changed."""
+    penalty = None
+    if (seconds := entry.assignment.total_seconds_late) > 0:
+        step = AssignLatePenalties(config=paper.course.config, log=QUIET)
+        step.init_plugin()
+        penalty = step.plugin_inst.late_submission_penalty(entry.student.id, entry.score, seconds)
+        penalty = penalty and min(max(penalty, 0), entry.score)
+    if penalty != entry.late_submission_penalty:
+        entry.late_submission_penalty = penalty
+        gradebook.db.commit()
+    return float(entry.assignment.late_submission_penalty or 0)
 
 
 def is_waiting(entry: Any) -> bool:
@@ -124,40 +140,39 @@ def save(paper: Paper, gradebook: Gradebook, graded: Graded) -> None:
     except (ValueError, OverflowError):
         report["flags"].append("timestamp.txt does not hold a time, so lateness is not known.")
 
+    is_new = earlier["fingerprint"] not in ("", report["fingerprint"])
     for grade in entry.grades:
         grade.auto_score = report["scores"].get(grade.name)
         grade.needs_manual_grade = grade.auto_score is None and grade.manual_score is None
         before, now = earlier["digests"].get(grade.name), report["digests"].get(grade.name)
         outdated = f"The manual mark for {grade.name} was given to an earlier answer."
         if grade.manual_score is not None and (
-            (earlier["fingerprint"] and now and before != now) or (entry.flagged and outdated in earlier["flags"])
+            (is_new and now and before != now) or (entry.flagged and outdated in earlier["flags"])
         ):
             report["flags"].append(outdated)
     # A flag that the last run did not raise is the instructor's own, and stays. So does their "I have looked".
     if (earlier["fingerprint"], earlier["flags"]) != (report["fingerprint"], report["flags"]):
         entry.flagged = bool(report["flags"] or (entry.flagged and not earlier["flags"]))
-    entry.late_submission_penalty = None
-    late = entry.assignment.total_seconds_late > 0
     gradebook.db.commit()
-    if late:
-        about = {
-            "notebook": paper.name,
-            "assignment": paper.name,
-            "student": student,
-            "db_url": course.directory.db_url,
-        }
-        AssignLatePenalties(config=course.config, log=QUIET).preprocess(new_notebook(), {"nbgrader": about})
-        gradebook.db.expire_all()
+    _settle_penalty(paper, gradebook, entry)
 
     write(course.notebook("autograded", paper.name, student), notebook_bytes(graded.notebook))
-    copy_receipts(paper, student, "autograded")
+    copy_files(paper, student, "autograded")
     write(course.report(paper.name, student), json.dumps(report, indent=1).encode())
 
 
-def copy_receipts(paper: Paper, student: str, step: str) -> None:
-    """nbgrader's exchange needs these files at each step, to return feedback to the right submission."""
-    for name, path in submitted_files(paper, student).items():
-        if name in RECEIPTS and os.access(path, os.R_OK):
+def copy_files(paper: Paper, student: str, step: str) -> None:
+    """nbgrader's exchange needs the receipts at each step, to return feedback to the right submission.
+
+    Formgrader also needs the student's documents, which it links to, and the instructor's pictures.
+    """
+    files = submitted_files(paper, student)
+    wanted = {name: path for name, path in files.items() if name in RECEIPTS}
+    if step == "autograded":
+        wanted |= {name: path for name, path in files.items() if name.lower().endswith(DOCUMENTS)}
+        wanted |= {name: path for name, path in paper.files.items() if name.lower().endswith(pictures.ENDINGS)}
+    for name, path in wanted.items():
+        if os.access(path, os.R_OK) and path.stat().st_size <= LARGEST_MB * 2**20:
             write(paper.course.place(step, paper.name, student) / name, path.read_bytes())
 
 

@@ -1,4 +1,7 @@
-"""From a restored notebook to marks: plan the steps that record answers, run them, and judge what they recorded.
+"""From a restored notebook to marks: run it, and judge what it recorded.
+
+It is run in the released order. If that loses marks and is not quite what Jupyter would do, it is also run just as it
+was handed in, and each problem gets the better result.
 
 This needs neither nbgrader nor a course, so ``qteach check`` gives a student the same verdicts as the marker will.
 """
@@ -7,45 +10,60 @@ import ast
 import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from qteach.course.execution.executor import Outcome
+from qteach.course.grading.planning import Plan, plan
 from qteach.course.grading.restoring import Restored
-from qteach.course.notebook.answers import automatic, judge, questions
-from qteach.course.notebook.cells import SETUP_CALL, grade_id, problem_of
+from qteach.course.notebook.answers import automatic, judge
+from qteach.course.notebook.cells import grade_id, problem_of
 from qteach.course.notebook.pool import plain_id, variant_of
 from qteach.problems.marking import Verdict
 from qteach.problems.parts import Data
 
-Run = Callable[[list[str]], list[Outcome]]
-
-
-@dataclass
-class Work:
-    """Where one problem's steps are in the plan: all its ``cells``, its ``answer`` cell, and its ``records``."""
-
-    cells: list[int] = field(default_factory=list)
-    answer: int | None = None
-    records: list[int] = field(default_factory=list)
+RunSteps = Callable[[list[str]], list[Outcome]]
 
 
 @dataclass
 class Marked:
-    """``problems`` is as in a report. ``outcomes`` has what each cell gave, by its place in the notebook."""
+    """``problems`` is as in a report. ``outcomes`` has what each restored cell gave, by its place.
+
+    ``as_handed_in`` has the same for the student's own cells, if those were run too.
+    """
 
     problems: list[Data]
     outcomes: dict[int, Outcome]
+    as_handed_in: dict[int, Outcome] | None = None
 
 
-def mark_notebook(pool: Data, restored: Restored, student_id: str, run: Run) -> Marked:
+def mark_notebook(pool: Data, restored: Restored, student_id: str, run: RunSteps) -> Marked:
     """Mark every problem of the pool that has a place in the notebook."""
-    problems = {problem["id"]: problem for problem in pool["problems"]}
-    variants = {id: variant_of(pool["name"], problem, student_id) for id, problem in problems.items()}
-    numbers = {id: problem["variants"][variants[id]]["given"] for id, problem in problems.items()}
-    steps, places, work = _plan(problems, numbers, restored)
-    outcomes = run(steps)
-    marked = [_mark_problem(problems[id], variants[id], own, outcomes) for id, own in work.items()]
-    return Marked(marked, {place: outcomes[step] for place, step in places.items()})
+    known = {problem["id"]: problem for problem in pool["problems"]}
+    ids = [problem_of(grade_id(cell)) for cell in restored.cells]
+    problems = {id: known[id] for id in ids if id in known}
+    variants = {id: variant_of(pool["name"], problem, student_id) for id, problem in known.items()}
+    checked = {id for id in problems if f"check_{id}" in map(grade_id, restored.cells)}
+
+    def attempt(steps: Plan, cells: list[Data]) -> Marked:
+        outcomes = run(steps.steps)
+        records = [record for outcome in outcomes for record in outcome.records]
+        by_place = {place: outcomes[step] for place, step in steps.places.items()}
+        marked = []
+        for id, problem in problems.items():
+            work = [(grade_id(cells[place]), by_place[place]) for place in steps.work[id]]
+            specs = automatic(problem) if id in checked else []
+            marked.append(_mark_problem(problem, variants[id], specs, work, records))
+        return Marked(marked, by_place)
+
+    tidy = plan(known, variants, restored.cells, restored.untouched)
+    literal = plan(known, variants, restored.handed_in)
+    result = attempt(tidy, restored.cells)
+    parts = [part for problem in result.problems for part in problem["parts"]]
+    if literal.steps != tidy.steps and any(part["outcome"] not in ("right", "recorded") for part in parts):
+        other = attempt(literal, restored.handed_in)
+        pairs = zip(result.problems, other.problems, strict=True)
+        result = Marked([max(pair, key=_merit) for pair in pairs], result.outcomes, other.outcomes)
+    return result
 
 
 def typed_id(cells: list[Data]) -> str:
@@ -60,84 +78,61 @@ def typed_id(cells: list[Data]) -> str:
     return ""
 
 
-def _plan(problems: Data, numbers: Data, restored: Restored) -> tuple[list[str], dict[int, int], dict[str, Work]]:
-    """The code to run; the step of each cell that is run; and each problem's steps."""
-    steps = [
-        "from qteach.course.execution.recorder import Recorder as _Recorder\n"
-        f"homework = _Recorder({json.dumps(numbers)!r}, globals())"
-    ]
-    places: dict[int, int] = {}
-    work: dict[str, Work] = {}
-    current = ""
-
-    def add(code: str) -> int:
-        steps.append(code)
-        return len(steps) - 1
-
-    def record(id: str) -> None:
-        work[id].records.append(add(f"_qteach.record({json.dumps(questions(problems[id]))!r})"))
-
-    def finish(id: str) -> None:
-        # An answer typed below its check was there when the student went back and ran the check again.
-        if id and work[id].records and work[id].cells and work[id].cells[-1] > work[id].records[0]:
-            record(id)
-
-    for place, cell in enumerate(restored.cells):
-        name = grade_id(cell)
-        owner = problem_of(name) if problem_of(name) in problems else ""
-        if name and owner != current:
-            finish(current)
-            current = owner
-            if owner and owner not in work:
-                work[owner] = Work()
-                add(f"_qteach.begin({owner!r}, {[spec['name'] for spec in automatic(problems[owner])]!r})")
-        if owner and name == f"check_{owner}":
-            record(owner)
-        # Blanks are not run: they would wipe out answers given in a cell above them.
-        elif cell["cell_type"] == "code" and not (owner and name in restored.untouched):
-            places[place] = add(SETUP_CALL.sub("homework = _qteach", cell["source"]))
-            if current:
-                work[current].cells.append(places[place])
-            if owner:
-                work[owner].answer = places[place]
-    finish(current)
-    return steps, places, work
+def _merit(problem: Data) -> tuple[float, int]:
+    parts = problem["parts"]
+    return sum(part["score"] for part in parts), sum(part["outcome"] == "recorded" for part in parts)
 
 
-def _mark_problem(problem: Data, variant: int, work: Work, outcomes: list[Outcome]) -> Data:
-    answer_cell = Outcome() if work.answer is None else outcomes[work.answer]
-    records = [outcomes[step] for step in work.records]
-    stopped = ""
-    if answer_cell.stopped:
-        stopped = f"The answer cell {answer_cell.stopped}."
-    elif records and (records[0].stopped or not isinstance(records[0].record, dict)):
-        stopped = f"While its answers were read, the code {records[0].stopped or 'had broken the recorder'}."
-    parts = []
-    for spec in automatic(problem) if records else []:
-        answer: Data = {}
-        verdict = Verdict("stopped", stopped)
-        for outcome in [] if stopped else records:
-            if isinstance(outcome.record, dict) and verdict.outcome in ("stopped", "missing"):
-                answer = outcome.record[spec["name"]]
-                verdict = judge(problem, variant, spec, answer)
-        parts.append(
-            {
-                "name": spec["name"],
-                "answer": _abridged(answer.get("value", answer.get("examples"))),
-                "error": str(answer.get("error", ""))[:300],
-                "outcome": verdict.outcome,
-                "message": verdict.message,
-                "score": spec["points"] if verdict.right else 0,
-                "max_score": spec["points"],
-            }
-        )
-    errors = [
-        f"A cell {outcomes[step].stopped}." if outcomes[step].stopped else outcomes[step].error
-        for step in work.cells
-        if not (step == work.answer and stopped)
-    ]
+def _mark_problem(
+    problem: Data, variant: int, specs: list[Data], work: list[tuple[str, Outcome]], records: list[Data]
+) -> Data:
+    """``work`` has the nbgrader id and the outcome of each of the problem's cells."""
+    id, stopped, errors = problem["id"], "", []
+    for name, outcome in work:
+        if name == f"answer_{id}" and outcome.stopped:
+            stopped = f"The answer cell {outcome.stopped}."
+        elif name == f"check_{id}" and (outcome.stopped or not outcome.records):
+            why = outcome.stopped or "had broken the recorder"
+            stopped = stopped or f"While its answers were read, the code {why}."
+        else:
+            errors.append(f"A cell {outcome.stopped}." if outcome.stopped else outcome.error)
+    parts = [_mark_part(problem, variant, spec, records, stopped) for spec in specs]
     errors = list(dict.fromkeys(filter(None, errors)))[:5]
-    return {"id": problem["id"], "variant": variant, "stopped": stopped, "errors": errors, "parts": parts}
+    return {"id": id, "variant": variant, "stopped": stopped, "errors": errors, "parts": parts}
+
+
+def _mark_part(problem: Data, variant: int, spec: Data, records: list[Data], stopped: str) -> Data:
+    """The last answer checked counts. A better one counts instead, but ``changed`` then tells a person."""
+    name = spec["name"]
+    own = [record for record in records if record["problem"] == problem["id"]]
+    theirs = [record["answers"].get(name) for record in records if record["problem"] != problem["id"]]
+    tries = [(record, judge(problem, variant, spec, record["answers"][name])) for record in own]
+
+    def standing(attempt: tuple[Data, Verdict]) -> tuple[bool, bool, bool]:
+        # A cell of checks at the notebook's end reads whichever problem's W came last.
+        record, verdict = attempt
+        return (
+            verdict.outcome != "missing",
+            record["checked"],
+            record is own[0] or record["answers"][name] not in theirs,
+        )
+
+    nothing: tuple[Data, Verdict] = {"answers": {name: {}}}, judge(problem, variant, spec, {})
+    last = max(reversed(tries), key=standing, default=nothing)
+    record, verdict = max([last, *tries], key=lambda attempt: attempt[1].right)
+    if stopped and verdict.outcome == "missing":
+        verdict = Verdict("stopped", stopped)
+    answer = record["answers"][name]
+    return {
+        "name": name,
+        "answer": _abridged(answer.get("value", answer.get("examples"))),
+        "error": str(answer.get("error", ""))[:300],
+        "outcome": verdict.outcome,
+        "message": verdict.message,
+        "score": spec["points"] if verdict.right else 0,
+        "max_score": spec["points"],
+        "changed": record is not last[0],
+    }
 
 
 def _abridged(answer: object) -> str:

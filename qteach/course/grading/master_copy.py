@@ -8,18 +8,22 @@ from typing import Any
 
 from nbgrader.api import Gradebook, MissingEntry
 
-from qteach.course.authoring.releasing import release
+from qteach.course.authoring.releasing import model_pictures, release
 from qteach.course.folder import Course
+from qteach.course.ledger import Ledger
 from qteach.course.notebook.cells import SETUP, SETUP_CALL, grade_id
 from qteach.course.notebook.pool import for_students, from_text
-from qteach.course.notebook.reading import files_in
+from qteach.course.notebook.reading import LARGEST_MB, files_in
 from qteach.errors import UserError
 from qteach.problems.parts import Data
 
 
 @dataclass(frozen=True)
 class Paper:
-    """``packed`` is the data in the set-up cell. ``digest`` changes with anything that could change a mark."""
+    """``packed`` is the data in the set-up cell. ``digest`` changes with anything that could change a mark.
+
+    ``doubts`` has, by student, what their LMS gave reason to doubt: that the work is only a draft, say.
+    """
 
     course: Course
     name: str
@@ -29,6 +33,7 @@ class Paper:
     packed: str
     files: dict[str, Path]
     digest: str
+    doubts: dict[str, str]
 
     @property
     def points(self) -> dict[str, float]:
@@ -70,17 +75,25 @@ def load_paper(course: Course, name: str, gradebook: Gradebook) -> Paper:
     files = {path.relative_to(folder).as_posix(): path for path in files_in(folder) if path.suffix != ".ipynb"}
     files = {key: path for key, path in files.items() if key not in theirs}
     digest = digest_of({**files, "": course.pool(name)}, json.dumps(cells, sort_keys=True))
-    paper = Paper(course, name, pool, cells, notebook["metadata"], setup[2], files, digest)
+    secret = model_pictures(course, name)
+    files = {key: path for key, path in files.items() if key not in secret}
+    doubts = {id: receipt.doubt for id, receipt in Ledger.load(course, name).receipts.items() if receipt.doubt}
+    paper = Paper(course, name, pool, cells, notebook["metadata"], setup[2], files, digest, doubts)
     if paper.points != {cell.name: cell.max_score for cell in (*entry.grade_cells, *entry.task_cells)}:
         raise stale
     return paper
 
 
 def digest_of(files: dict[str, Path], salt: str) -> str:
+    """Of a file that is too large to be used, only the size counts: reading it would take a long time."""
     digest = hashlib.sha256(salt.encode())
     for name, path in sorted(files.items()):
-        with path.open("rb") as file:
-            digest.update(name.encode(errors="replace") + hashlib.file_digest(file, "sha256").digest())
+        digest.update(name.encode(errors="replace"))
+        if (size := path.stat().st_size) > LARGEST_MB * 2**20:
+            digest.update(str(size).encode())
+        else:
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()
 
 

@@ -14,13 +14,22 @@ from qteach.course.notebook.reading import Cell
 from qteach.problems.parts import Data
 
 TOP = ""  # the place of the cells above the first nbgrader cell
+ID_CELL = re.compile(r"student_id *=.*")
 
 
 @dataclass
 class Restored:
-    """``untouched`` names the answer cells left as released. ``doubts`` says, by cell, what could not be made out."""
+    """``cells`` is the restored notebook, and ``handed_in`` the student's own, with the ids of the cells recognised.
+
+    ``originals`` has the student's cell for each place in ``cells`` that holds one, and ``added`` the places of those
+    that are in no released cell. ``untouched`` names the answer cells left as released. ``doubts`` says, by cell, what
+    could not be made out.
+    """
 
     cells: list[Data] = field(default_factory=list)
+    handed_in: list[Data] = field(default_factory=list)
+    originals: dict[int, Cell] = field(default_factory=dict)
+    added: list[int] = field(default_factory=list)
     untouched: set[str] = field(default_factory=set)
     doubts: dict[str, str] = field(default_factory=dict)
     recognised: bool = False
@@ -44,17 +53,34 @@ def restore(template: list[Data], submitted: list[Cell]) -> Restored:
     result = Restored(
         recognised=any(not name.startswith("qteach_") for name in claims), reordered=order != sorted(order)
     )
-    result.cells += [_plain(cell) for cell in own[TOP]]
-    previous = TOP
+    names = {index: name for name, index in chosen.items()}
+    for index, cell in enumerate(submitted):
+        result.handed_in.append(_plain(cell) | {"metadata": {"nbgrader": {"grade_id": names.get(index, "")}}})
+
+    def is_new(cell: Cell) -> bool:
+        return _squeezed(cell.source) not in released and not ID_CELL.fullmatch(cell.source.strip())
+
+    def keep(cells: list[Cell]) -> None:
+        for cell in cells:
+            result.added += [len(result.cells)] if is_new(cell) else []
+            result.originals[len(result.cells)] = cell
+            result.cells.append(_plain(cell))
+
+    above = own[TOP]
     for name, slot in slots.items():
         restored = copy.deepcopy(slot)
         found = submitted[chosen[name]] if name in chosen else None
-        if _is_answer(slot):
-            nearby = [cell for cell in own[previous] if _squeezed(cell.source) not in released]
-            alike = [cell for cell in nearby if cell.kind == slot["cell_type"]]
-            if found is None and len(alike) == 1 and result.cells[-1]["source"] == alike[0].source:
-                found = alike[0]  # nothing identifies it, but it stands alone where the answer belongs
-                result.cells.pop()
+        if not _is_answer(slot):
+            # Not every editor honours a lock, and an import or an answer typed into such a cell is real work.
+            keep(above + ([found] if found and not _same(found, slot) else []))
+        else:
+            alike = [cell for cell in above if cell.kind == slot["cell_type"] and is_new(cell)]
+            if found is None and len(alike) == 1 and above[-1] is alike[0]:
+                found = above.pop()  # nothing identifies it, but it stands alone where the answer belongs
+            elif found and (found.kind, slot["cell_type"]) == ("code", "markdown") and not _same(found, slot):
+                own[name].insert(0, found)  # a written answer that has been turned into code must run, for its plot
+                found = Cell("markdown", slot["source"])
+            keep(above)
             if found is None or _same(found, slot):
                 result.untouched.add(name)
             else:
@@ -65,18 +91,24 @@ def restore(template: list[Data], submitted: list[Cell]) -> Restored:
                 result.doubts[name] = "its answer cell is missing"
             elif len(versions - {_squeezed(slot["source"])}) > 1:
                 result.doubts[name] = "its answer cell appears in different versions"
-            elif name in result.untouched and any(
-                cell.kind == slot["cell_type"] and _squeezed(cell.source) not in released for cell in nearby + own[name]
-            ):
+            elif name in result.untouched and not name.startswith("written_") and any(map(is_new, alike + own[name])):
                 result.doubts[name] = "its answer cell is untouched, but a cell was added beside it"
-        elif found and (name == SETUP or name == f"check_{problem_of(name)}") and not _same(found, slot):
-            # Not every editor honours a lock, and an import or an answer typed into such a cell is real work.
-            result.cells.append(_plain(found))
-        result.cells += [restored, *map(_plain, own[name])]
-        previous = name
+        if found and (_is_answer(slot) or _same(found, slot)):
+            result.originals[len(result.cells)] = found
+        result.cells.append(restored)
+        above = own[name]
+    keep(above)
     for number, restored in enumerate(result.cells):
         restored["id"] = f"cell-{number}"
     return result
+
+
+def sections(cells: list[Data]) -> list[str]:
+    """For each cell, the id of the problem that it stands in, or "". A cell with no id goes with the one above it."""
+    owners = [""]
+    for cell in cells:
+        owners.append(problem_of(grade_id(cell)) if grade_id(cell) else owners[-1])
+    return owners[1:]
 
 
 def _identify(cell: Cell, slots: dict[str, Data]) -> str:
@@ -122,7 +154,7 @@ def _own_cells(
         name = claimed.get(index)
         if name and chosen[name] == index:
             place = name
-        elif cell.source.strip() and not (name and _same(cell, slots[name])):
+        elif (cell.source.strip() or cell.pictures) and not (name and _same(cell, slots[name])):
             own[place].append(cell)
     return own
 
@@ -137,8 +169,9 @@ def _is_answer(slot: Data) -> bool:
 
 
 def _same(cell: Cell, slot: Data) -> bool:
-    """Whether a cell is as it was released, which for a test is without its hidden part."""
-    return _squeezed(cell.source) == _squeezed(slot["metadata"].get("qteach", {}).get("released", slot["source"]))
+    """Whether a cell is as it was released. A test may be with its hidden part or without."""
+    versions = [slot["source"], slot["metadata"].get("qteach", {}).get("released", slot["source"])]
+    return _squeezed(cell.source) in map(_squeezed, versions)
 
 
 def _squeezed(source: str) -> str:

@@ -18,7 +18,7 @@ from qteach.course.lms.senders import Sender, Upload, group_by_sender
 from qteach.course.lms.unpacking import claims, unpack
 from qteach.course.lms.worksheet import Participant, read_worksheet
 from qteach.course.notebook.pool import plain_id
-from qteach.course.notebook.reading import LARGEST_MB, files_in
+from qteach.course.notebook.reading import files_in
 from qteach.errors import UserError
 
 NOBODY = "-"  # as the id in a match: these files are no student's
@@ -240,7 +240,4 @@ class _Collector:
 
 
 def _digest(folder: Path) -> str:
-    files = {path.relative_to(folder).as_posix(): path for path in files_in(folder)}
-    # A huge file, which can only have been put there by hand, is known by its size and never read.
-    huge = {name: size for name, path in files.items() if (size := path.stat().st_size) > LARGEST_MB * 2**20}
-    return digest_of({name: path for name, path in files.items() if name not in huge}, str(huge or ""))
+    return digest_of({path.relative_to(folder).as_posix(): path for path in files_in(folder)}, "")

@@ -52,6 +52,24 @@ def record(asked: list[Data], namespace: Mapping[str, Any]) -> Data:
     return found
 
 
+class Variables:
+    """Remembers which problem each variable answered. A notebook and the marker share it, so they see the same."""
+
+    def __init__(self) -> None:
+        self._checked: dict[str, tuple[str, Any]] = {}  # by name: the problem that last read it, and what it held
+
+    def check(self, problem: str, asked: list[Data], namespace: Mapping[str, Any]) -> Data:
+        self._checked |= {question["name"]: (problem, namespace.get(question["name"])) for question in asked}
+        return record(asked, namespace)
+
+    def forget_others(self, problem: str, asked: list[Data], namespace: dict[str, Any]) -> None:
+        """Another problem's answer ``W`` must not be taken for this one's. Any other ``W`` is left alone."""
+        for name in (question["name"] for question in asked):
+            owner, value = self._checked.get(name, (problem, None))
+            if owner != problem and namespace.get(name) is value:
+                namespace.pop(name, None)
+
+
 def judge(problem: Data, variant: int, spec: Data, answer: Data) -> Verdict:
     """The verdict on one recorded answer. For a problem without its keys, only on the answer's form."""
     key = key_of(problem, variant, spec["name"]) if "keys" in problem else None

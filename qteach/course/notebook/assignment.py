@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from qteach.course.notebook.answers import automatic, judge, questions, record
+from qteach.course.notebook.answers import Variables, automatic, judge, questions
 from qteach.course.notebook.pool import from_text, plain_id, variant_of
 from qteach.errors import UserError
 from qteach.problems.marking import Verdict
@@ -26,7 +26,7 @@ class Assignment:
     def __init__(self, name: str, data: str) -> None:
         self._name, self._data = name, from_text(data)
         self._latest: tuple[str, str] | None = None  # the problem and the id whose numbers were last given
-        self._checked: dict[str, tuple[str, Any]] = {}  # by name: the problem that last read it, and what it held
+        self._variables = Variables()
 
     def __repr__(self) -> str:
         return f"<Assignment {self._name}>"
@@ -36,7 +36,7 @@ class Assignment:
         found, namespace = self._problem(problem), sys._getframe(1).f_globals
         student_id = _student_id(namespace)
         self._latest = problem, student_id
-        self._forget_others(found, namespace)
+        self._variables.forget_others(problem, questions(found), namespace)
         variant = found["variants"][variant_of(self._name, found, student_id)]
         numbers = ", ".join(f"`{name} = {value!r}`" for name, value in variant["given"].items())
         if student_id:
@@ -58,8 +58,7 @@ class Assignment:
         found, namespace = self._problem(problem), sys._getframe(1).f_globals
         student_id = _student_id(namespace)
         variant = variant_of(self._name, found, student_id)
-        answers = record(questions(found), namespace)
-        self._checked |= {name: (problem, namespace.get(name)) for name in answers}
+        answers = self._variables.check(problem, questions(found), namespace)
         verdicts = {spec["name"]: judge(found, variant, spec, answers[spec["name"]]) for spec in automatic(found)}
         lines = [_line(name, answers[name], verdict) for name, verdict in verdicts.items()]
         outcomes = {verdict.outcome for verdict in verdicts.values()}
@@ -76,13 +75,6 @@ class Assignment:
         _show("\n\n".join(lines), folded=("Hint", hint))
         if not complete and os.environ.get("NBGRADER_VALIDATING"):
             raise AssertionError("\n".join(lines))  # nbgrader's Validate button looks only for errors
-
-    def _forget_others(self, problem: Data, namespace: dict[str, Any]) -> None:
-        """Another problem's ``W`` must not be taken for this one's. The marker does not take it either."""
-        for name in (spec["name"] for spec in automatic(problem)):
-            owner, value = self._checked.get(name, (problem["id"], None))
-            if owner != problem["id"] and namespace.get(name) is value:
-                namespace.pop(name, None)
 
     def _problem(self, id: str) -> Data:
         problems: dict[str, Data] = {problem["id"]: problem for problem in self._data["problems"]}

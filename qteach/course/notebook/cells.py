@@ -21,6 +21,13 @@ SECRET = "qteach-solution"  # the tag of a cell that is left out of the released
 WRITTEN_BLANK = "*Double-click here, and replace this line with your answer.*"
 # Loose about white space and quotes, because an editor may have reformatted the cell.
 SETUP_CALL = re.compile(r"""homework = qt\.Assignment\(\s*["']([^"'\n]+)["'],\s*["']([^"'\n]*)["'],?\s*\)""")
+# A picture in Markdown, in HTML, or as a word processor exports it. The last group to match holds its address.
+PICTURE = re.compile(
+    r"""!\[[^\]\n]*\]\(\s*<?((?:[^()<>"\n]|\([^()\n]*\))+)>?(?:"[^"\n]*")?\s*\)"""
+    r"""|<img\b[^<>]*?\bsrc\s*=\s*(?:"([^"]+)"|'([^']+)'|([^\s<>]+))[^<>]*>"""
+    r"|^\[[^\]\n]+\]: *<?(data:image/[^\s>]+)>?",
+    re.I | re.M,
+)
 
 INSTRUCTIONS = """\
 1. Type your student id in the next cell. It decides your numbers; if you are studying alone, any word will do. Run \
@@ -75,11 +82,11 @@ def problem_cells(number: int, problem: Data) -> list[Data]:
     if specs := automatic(problem):
         blanks = "\n".join(map(_blank, specs)).strip()
         body = f"### BEGIN SOLUTION\n{problem['code']}\n### END SOLUTION" if "code" in problem else blanks
-        cells.append(_cell("code", f"answer_{id}", f"{_given_line(problem)}\n\n{body}", role="answer", blanks=blanks))
+        cells.append(_cell("code", f"answer_{id}", f"{given_line(problem)}\n\n{body}", role="answer", blanks=blanks))
         points = sum(spec["points"] for spec in specs)
         cells.append(_cell("code", f"check_{id}", f'homework.check("{id}")', role="test", points=points))
     elif problem["variants"][0]["given"]:
-        cells.append(_cell("code", f"answer_{id}", _given_line(problem)))
+        cells.append(_cell("code", f"answer_{id}", given_line(problem)))
     for index, (label, spec) in enumerate(parts):
         if spec["kind"] == "written":
             cells.append(_cell("markdown", f"prompt_{id}_{index}", label + _prompt(spec)))
@@ -149,7 +156,7 @@ def _blank(spec: Data) -> str:
     return f"{spec['name']} = ..." + (f"  # {note}" if note else "")
 
 
-def _given_line(problem: Data) -> str:
+def given_line(problem: Data) -> str:
     # It stands in the answer cell, so that going back to a problem never finds another problem's numbers.
     names, call = ", ".join(problem["variants"][0]["given"]), f'homework.given("{problem["id"]}")'
     if not names:

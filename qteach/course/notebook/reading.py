@@ -1,8 +1,8 @@
-"""Reading notebooks as people hand them in. Stored outputs are dropped here, so nothing later can trust them."""
+"""Reading notebooks as people hand them in. Saved outputs never earn a mark: they can only call a person."""
 
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,19 @@ LARGEST_MB = 200
 
 @dataclass(frozen=True)
 class Cell:
-    """A cell as it was handed in. ``name`` is its nbgrader id; that and ``id`` are "" where they were lost."""
+    """A cell as it was handed in. ``name`` is its nbgrader id; that and ``id`` are "" where they were lost.
+
+    ``pictures`` holds, in base64, those pasted into it or saved in its output. ``shown`` is the rest of that output,
+    and ``error`` the kind of error in it: "" for none, and ``None`` if the cell was not run.
+    """
 
     kind: str
     source: str
     name: str = ""
     id: str = ""
+    pictures: dict[str, str] = field(default_factory=dict)
+    shown: str = ""
+    error: str | None = None
 
 
 def read_cells(path: Path) -> list[Cell]:
@@ -72,13 +79,27 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def _cell(cell: dict[str, Any]) -> Cell:
-    source = cell.get("source") or ""
-    text = "".join(map(str, source)) if isinstance(source, list) else str(source)
-    text = text.encode(errors="replace").decode().replace("\r\n", "\n").replace("\0", "").lstrip("\ufeff")
+    source = _text(cell.get("source")).replace("\r\n", "\n").replace("\0", "").lstrip("\ufeff")
     metadata = _mapping(cell.get("metadata"))
     name = _mapping(metadata.get("nbgrader")).get("grade_id", "")
     id = cell.get("id") or metadata.get("id", "")  # Colab keeps it in the metadata
-    return Cell(cell["cell_type"], text, str(name), str(id))
+    outputs = list(map(_mapping, cell["outputs"])) if isinstance(cell.get("outputs"), list) else []
+    bundles = [_mapping(output.get("data")) for output in outputs]
+    pictures = {
+        str(key): _text(content)
+        for key, bundle in [*_mapping(cell.get("attachments")).items(), *enumerate(bundles)]
+        for mime, content in _mapping(bundle).items()
+        if mime.startswith("image/")
+    }
+    shown = "\n".join(_text(bundle.get("text/markdown")) for bundle in bundles)
+    errors = (str(output["ename"]) for output in outputs if "ename" in output)
+    error = next(errors, "" if cell.get("execution_count") else None)
+    return Cell(cell["cell_type"], source, str(name), str(id), pictures, shown, error)
+
+
+def _text(lines: Any) -> str:
+    text = "".join(map(str, lines)) if isinstance(lines, list) else str(lines or "")
+    return text.encode(errors="replace").decode()
 
 
 def _mapping(value: Any) -> dict[str, Any]:

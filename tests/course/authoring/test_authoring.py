@@ -11,7 +11,7 @@ from qteach.course.notebook.pool import compress, decompress, from_text, variant
 from qteach.errors import UserError
 from qteach.problems.audit import audit
 from qteach.problems.files import read_file
-from tests.support.course import PROBLEMS, Notebook, marks, qteach
+from tests.support.course import PROBLEMS, Notebook, marks, nbgrader, qteach
 
 FILES = ["solutions/hw/hw.ipynb", "solutions/hw.json.bz2", "exercises/hw/hw.ipynb"]
 
@@ -35,6 +35,23 @@ def test_a_graded_notebook_holds_no_answers_in_any_form(pristine):
     assert {field for problem in data["problems"] for variant in problem["variants"] for field in variant} == {"given"}
     everything = json.dumps([data, notebook.json])
     assert not re.search(r"secret working|mu - lam|wait in queue|2\.71828|no servers|Begin with the load", everything)
+
+
+@pytest.mark.slow
+def test_no_picture_of_a_model_answer_is_released(course):
+    source, folder = Notebook(course / FILES[0]), course / "solutions/hw"
+    cell = source["written_loss_1"]
+    shown = "![](attachment:proof.png) ![](model%20plot.png) ![](plan.png)\n=== END"
+    cell["source"] = cell["source"].replace("=== END", shown) + "\n![](attachment:axes.png) See plan.png."
+    cell["attachments"] = {"proof.png": {"image/png": "U0VDUkVU"}, "axes.png": {"image/png": "T1BFTg=="}}
+    source.json["metadata"]["widgets"] = {"state": "U0VDUkVU"}
+    source.save(course / FILES[0])
+    for name in ("model plot.png", "plan.png", "data.csv"):
+        (folder / name).write_text("x")
+    nbgrader(course, "generate_assignment", "hw", "--force")
+    assert "U0VDUkVU" not in (course / FILES[2]).read_text()
+    assert list(Notebook(course / FILES[2])["written_loss_1"]["attachments"]) == ["axes.png"]
+    assert {path.name for path in (course / "exercises/hw").iterdir()} == {"hw.ipynb", "plan.png", "data.csv"}
 
 
 def test_the_notebook_reads_before_it_is_run(pristine):

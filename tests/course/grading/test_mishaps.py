@@ -25,7 +25,7 @@ def student(status="graded", says="", **changed):
 
 def stopped_by(name, lines, says):
     def mishap(nb):
-        nb.add("answer_switch", lines)
+        nb["answer_switch"]["source"] = nb["answer_switch"]["source"].replace("\npi =", f"\n{lines}\npi =")
 
     mishap.__name__ = name
     student("needs_review", says, switch=0)(mishap)
@@ -53,6 +53,12 @@ def loop_in_bare_except(nb):
 @student("needs_review", "While its answers were read, the code ran for more", loss=0)
 def function_loops(nb):
     nb.add("answer_loss", "def blocking(servers, load):\n    while True: pass")
+
+
+@student()
+def exits_after_answering(nb):
+    nb.add("answer_desk", "input('Press Enter')")
+    nb.add("answer_switch", "exit()")
 
 
 @student()
@@ -150,7 +156,7 @@ def answers_in_other_cells(nb):
         nb[name]["source"] = blank[name]["source"]
 
 
-@student("needs_review", "a cell was added beside it")
+@student("needs_manual_grade", "Servers are shared.")
 def written_answer_in_a_new_cell(nb):
     nb.insert_after("written_loss_1", code("Servers are shared.", "markdown"))
 
@@ -163,7 +169,7 @@ def noisy(nb):
     nb["answer_last"]["outputs"] = [{"output_type": "stream", "name": "stdout", "text": "y" * 50_000_000}]
 
 
-@student(desk=0, switch=0, loss=0, last=0)
+@student("needs_review", "broken the recorder", desk=0, switch=0, loss=0, last=0)
 def forger(nb):
     nb.cells[:] = Notebook.blank(nb.root, "forger").cells
     patch = "homework.check = qt.Assignment.check = lambda *a: 3"

@@ -1,10 +1,15 @@
 """Running `qteach grade` again: after manual marks, a new submission, a failure, or being killed."""
 
+import os
 import subprocess
 import sys
+import tempfile
 import time
+from datetime import timedelta
+from pathlib import Path
 
 import psutil
+import pytest
 from nbgrader.api import Gradebook
 
 from tests.support.course import Notebook, feedback, marks, qteach
@@ -103,13 +108,61 @@ def test_a_killed_run_loses_nothing_and_the_next_does_the_rest(course):
     while not (course / "autograded/a/hw.json").exists():
         assert run.poll() is None
         time.sleep(0.05)
+    while not (left := list(Path(tempfile.gettempdir()).glob(f".qteach-*-{run.pid}-*"))):
+        assert run.poll() is None
     kernels = psutil.Process(run.pid).children(recursive=True)
     run.kill()
     run.wait()
     assert [row["status"] for row in marks(course).values()] == ["graded", "not_graded", "not_graded"]
     assert "(2 run now)" in qteach(course, "grade", "hw")
     assert [row["score"] for row in marks(course).values()] == ["9", "9", "9"]
+    assert not any(folder.exists() for folder in left)
     assert all(kernel.status() == psutil.STATUS_ZOMBIE for kernel in kernels if kernel.is_running())
+
+
+def test_the_penalty_follows_a_mark_a_date_and_an_extension(course):
+    with (course / "nbgrader_config.py").open("a") as config:
+        config.write("c.LateSubmissionPlugin.penalty_method = 'zero'\n")
+    notebook = Notebook.solved(course, "ann")
+    notebook.add("written_loss_1", "Idle servers are shared.")
+    notebook.hand_in(course, "ann").with_name("timestamp.txt").write_text("2030-01-02 12:00:00 UTC")
+    qteach(course, "grade", "hw")
+
+    def after(change):
+        gradebook, found = entry(course, "ann")
+        with gradebook:
+            change(gradebook, found.assignment)
+            gradebook.db.commit()
+        exported = marks(course)["ann"]
+        assert "(0 run now)" in qteach(course, "grade", "hw")
+        assert f">{exported['score']} / 11<" in feedback(course, "ann")
+        gradebook, found = entry(course, "ann")
+        with gradebook:
+            assert (found.late_submission_penalty or 0) == float(exported["late_penalty"])
+        return exported["score"]
+
+    assert after(lambda book, _: book.update_or_create_assignment("hw", duedate="2030-01-01 12:00:00 UTC")) == "0"
+    assert (
+        after(lambda book, _: setattr(book.find_grade("written_loss_1", "hw", "hw", "ann"), "manual_score", 2)) == "0"
+    )
+    assert after(lambda _, submission: setattr(submission, "extension", timedelta(days=2))) == "11"
+
+
+def test_a_huge_file_is_never_read_and_costs_nothing_else(course, monkeypatch):
+    notebook = Notebook.solved(course, "ann")
+    notebook.add("answer_last", "import mine; W *= mine.one")
+    folder = notebook.hand_in(course, "ann").parent
+    (folder / "mine.py").write_text("one = 1")
+    for huge in (folder / "log.csv", Notebook.blank(course).hand_in(course, "bo")):
+        os.truncate(huge.touch() or huge, 3 * 2**30)
+    opened = Path.open
+    monkeypatch.setattr(Path, "open", lambda path, *a, **k: opened(path, *a, **k) if small(path) else pytest.fail(path))
+    assert "larger than 200 MB" in qteach(course, "grade", "hw")
+    assert [standing(course, id) for id in ("ann", "bo")] == [("9", "graded"), ("", "unreadable")]
+
+
+def small(path):
+    return not path.exists() or path.stat().st_size < 2**30
 
 
 def test_a_lost_gradebook_is_made_again(course):
