@@ -35,6 +35,7 @@ def watch_cycle(rng, rates, customers, duration):
         present[(stage + 1) % len(rates)] += 1
 
 
+@pytest.mark.slow
 def test_coverage_and_size_in_a_cyclic_queue():
     rng = np.random.default_rng(1)
     runs = [RateEstimates(*watch_cycle(rng, [2, 2, 2], customers=4, duration=30)) for _ in range(1500)]
@@ -44,6 +45,7 @@ def test_coverage_and_size_in_a_cyclic_queue():
     assert_share([run.test_equal().p_value < 0.5 for run in runs], 0.5)
 
 
+@pytest.mark.slow
 def test_the_variance_over_a_long_watch():
     # Swersey's (2.24b) is a limit in T: μ / (T × utilization), where each stage is busy 4/6 of the time.
     rng = np.random.default_rng(1)

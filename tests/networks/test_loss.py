@@ -66,7 +66,10 @@ def test_matches_the_chain(seed, resources):
         assert result.stations[-1].pmf(n) == close(p[states @ needs[:, -1] == n].sum())
 
 
-@pytest.mark.parametrize(("servers", "load"), [(1, 1e-15), (70, 1), (200, 180), (5, 1e15), (10**6, 999_000)])
+@pytest.mark.parametrize(
+    ("servers", "load"),
+    [(1, 1e-15), (70, 1), (200, 180), (5, 1e15), pytest.param(10**6, 999_000, marks=pytest.mark.slow)],
+)
 def test_one_class_is_erlang_b(servers, load):
     result = qt.LossNetwork([load], UNIT, [1], servers).solve()
     assert result.p_block == close(erlang_b(servers, load))

@@ -33,6 +33,7 @@ def book(tmp_path, monkeypatch):
     return folder
 
 
+@pytest.mark.slow
 def test_prose_gets_computed_numbers_and_only_a_change_of_code_runs_again(tmp_path, monkeypatch):
     monkeypatch.setenv("QTEACH_CACHE", str(tmp_path))
     page = tmp_path / "page.md"
@@ -49,6 +50,7 @@ def test_prose_gets_computed_numbers_and_only_a_change_of_code_runs_again(tmp_pa
     assert run("We get")[0] != kernel
 
 
+@pytest.mark.slow
 def test_a_cell_that_fails_is_reported_with_its_page(book, tmp_path):
     (book / "index.md").write_text(FRONT + cell("1 / 0"))
     result = qteach("build", "--out", tmp_path / "site")
@@ -57,6 +59,7 @@ def test_a_cell_that_fails_is_reported_with_its_page(book, tmp_path):
     assert "ZeroDivisionError" in result.output
 
 
+@pytest.mark.slow
 def test_warnings_stop_only_a_strict_build(book, tmp_path):
     (book / "index.md").write_text(FRONT + cell("import warnings\nwarnings.warn('too short')") + "{ref}`nowhere`")
     strict = qteach("build", "--out", tmp_path / "site", "--strict")

@@ -53,6 +53,7 @@ def handout(tmp_path_factory):
     return pdf
 
 
+@pytest.mark.slow
 def test_a_chapter_printed_alone_keeps_its_part_and_numbers(handout):
     text = " ".join(pages_of(handout))
     for words in ["II. Markovian queues", "Chapter 7 The M/M/1 queue", "7.1 Watch", "(7.3)", "Appendix B Formula"]:
@@ -61,6 +62,7 @@ def test_a_chapter_printed_alone_keeps_its_part_and_numbers(handout):
     assert "??" not in text
 
 
+@pytest.mark.slow
 def test_paper_has_questions_and_derivations_but_no_answers_or_hidden_code(handout):
     text = " ".join(pages_of(handout))
     for shown in ["Quick check: The night pharmacy", "Where the variance comes from", "qt.MM1(", "95% interval"]:
@@ -69,6 +71,7 @@ def test_paper_has_questions_and_derivations_but_no_answers_or_hidden_code(hando
         assert hidden not in text
 
 
+@pytest.mark.slow
 def test_stills_are_drawn_and_an_explorer_says_its_setting(handout, tmp_path):
     pages = pages_of(handout)
     assert any("Average number so far" in page for page in pages)  # the animation's chart
@@ -80,6 +83,7 @@ def test_stills_are_drawn_and_an_explorer_says_its_setting(handout, tmp_path):
     assert ImageColor.getrgb(color(1)) in inks  # the dot that marks the setting on the curve
 
 
+@pytest.mark.slow
 def test_an_own_edition_prints_symbols_and_big_tables_and_names_a_missing_character(tmp_path, monkeypatch):
     book = tmp_path / "book"
     shutil.copytree(locations.shipped("book") / "_static", book / "_static")
@@ -105,7 +109,8 @@ def test_the_manual_alone_is_refused(tmp_path):
 def test_every_character_of_the_book_and_the_bank_can_be_set(tmp_path):
     pages = [path for path in locations.shipped("book").rglob("*.md") if path.parent.name != "manual"]
     # The whole library and not only the bank, since its results and docstrings may be printed too.
-    sources = [*pages, *locations.PACKAGE.rglob("*.py")]
+    # The LMS readers know headings in many scripts, which never reach the book.
+    sources = [*pages, *(path for path in locations.PACKAGE.rglob("*.py") if path.parent.name != "lms")]
     used = {each for path in sources for each in path.read_text(encoding="utf-8") if not each.isascii()}
     assert {"λ", "²"} < used
     sample = " ".join(sorted(used | set(characters.SYMBOLS)))

@@ -145,6 +145,7 @@ def test_matches_a_simulation_in_tiny_steps(priorities):
             assert path.at(tick / 5000) == pytest.approx(level[:4], abs=0.02)
 
 
+@pytest.mark.slow
 def test_rounding_never_leaves_an_empty_class_falling():
     # Such a class would run empty again at once, for ever.
     rng = np.random.default_rng(3)
