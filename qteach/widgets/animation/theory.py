@@ -6,12 +6,15 @@ import numpy as np
 
 from qteach.distributions import Exponential
 from qteach.networks import OpenNetwork, Station
+from qteach.networks.multiclass.fluid import FluidModel
 from qteach.networks.shortest_queue import ShortestQueue
 from qteach.simulation import Dispatch
 
 
 def steady_state(model: Any) -> Any:
     """The model's result, or None for parallel stations that no solver covers."""
+    if isinstance(model, FluidModel):  # what is simulated is its network
+        model = model.network
     solvable = _equivalent(model) if isinstance(model, Dispatch) else model
     return solvable.solve() if solvable else None
 

@@ -68,8 +68,8 @@ function labelText({ label, size, halo, x, y }) {
 }
 
 // Returns { element, height, radius, nodes, arrows }, in pixels. The element is an svg of the given width.
-// A node is { x, y, circle, element, text }. An arrow is { from, to, points, path, element, text }, where path is the
-// "d" of its whole curve. topShare and topFlow are the values drawn darkest and thickest.
+// A node is { x, y, element, text }. An arrow is { from, to, points, element, text }.
+// topShare and topFlow are the values drawn darkest and thickest.
 export function drawDiagram(diagram, width, { tallest = 400, mayTurn = true, topShare, topFlow } = {}) {
   const { unit, point, turn, height } = fit(diagram.box, width, tallest, mayTurn);
   const radius = diagram.radius * unit;
@@ -98,7 +98,7 @@ export function drawDiagram(diagram, width, { tallest = 400, mayTurn = true, top
     }
     const numbers = `${diagram.measure} ${format(rate, 4)}` + (flow == null ? "" : `, flow ${format(flow, 4)}`);
     const text = `${diagram.nodes[from].name} → ${diagram.nodes[to].name}: ${numbers}`;
-    return { from, to, points, path: through(points), element, text };
+    return { from, to, points, element, text };
   });
 
   const nodes = diagram.nodes.map((node) => {
@@ -109,7 +109,7 @@ export function drawDiagram(diagram, width, { tallest = 400, mayTurn = true, top
     const circle = svg("circle", { cx: x, cy: y, r: radius, "stroke-width": 1.5, style });
     const element = svg("g", { class: "qt-node" }, circle, nodeText(node, x, y, radius, node.share));
     const text = `State ${node.name}` + (node.share == null ? "" : `: probability ${format(node.share, 4)}`);
-    return { x, y, circle, element, text };
+    return { x, y, element, text };
   });
 
   const parts = [...arrows, ...nodes].map((part) => part.element);

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::qteach.simulation.SimulationWar
 
 OTHERS = [
     QUEUES["dispatch"](),
-    qt.FluidModel(MODELS["open classes"]),
+    qt.FluidModel(QUEUES["rybko_stolyar"]()),
     weather(),
     ladder(),
     qt.PoissonProcess(2),
