@@ -36,7 +36,7 @@ def run_in_jupyter(steps, files):
     notebook = new_notebook(cells=[new_code_cell(step) for step in steps])
     Execute().preprocess(notebook, {})
     shown = ([output.get("data", {}) for output in cell.outputs] for cell in notebook.cells)
-    return [Outcome(record=next((data[RECORD] for data in cell if RECORD in data), None)) for cell in shown]
+    return [Outcome(records=[data[RECORD] for data in cell if RECORD in data]) for cell in shown]
 
 
 class StockMark(Mark):
