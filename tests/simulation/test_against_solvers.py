@@ -36,6 +36,7 @@ def laws(result, simulated):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_simulation_agrees_with_the_solver(name):
     model = MODELS[name]
     fast = suits(describe(model))

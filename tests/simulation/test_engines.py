@@ -111,6 +111,7 @@ def test_a_trace_is_the_start_of_the_run_and_seats_everyone_properly(name):
 
 
 @pytest.mark.parametrize(("engine", "customers"), [("python", 20_000), ("compiled", 300_000)])
+@pytest.mark.slow
 def test_memory_stays_flat(engine, customers, monkeypatch):
     monkeypatch.setattr(Engine, "STRIDE", 2_000)  # so that even the shorter run takes full strides
     qt.simulate(qt.MM1(1, 2), 100, engine=engine)

@@ -177,6 +177,7 @@ def test_progress_shows_in_a_terminal_but_not_in_a_pipe_or_the_book(monkeypatch,
     assert capsys.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_progress_shows_in_a_notebook(monkeypatch):
     monkeypatch.delenv("QTEACH_OUTPUT", raising=False)
     code = "import qteach as qt, qteach.simulation.progress as p; p.PATIENCE = 0; qt.simulate(qt.MM1(1, 2), 500);"

@@ -1,5 +1,6 @@
 """The live view, in a real JupyterLab with a real kernel."""
 
+import pytest
 from playwright.sync_api import expect
 
 import qteach as qt
@@ -25,6 +26,7 @@ PLOT = "qt.plot(qt.Exponential(mean=2))"
 SELF_CHECK = 'qt.self_check("07-pharmacy")'
 
 
+@pytest.mark.slow
 def test_sliders_call_the_function_answers_are_checked_and_the_theme_is_followed(page, tmp_path):
     wait = {"timeout": 1000 * PATIENCE}
     with jupyterlab(tmp_path) as lab:

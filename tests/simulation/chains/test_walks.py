@@ -2,9 +2,8 @@
 
 import math
 
-import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 
 import qteach as qt
 from qteach.simulation.trace import trace_jumps
@@ -33,5 +32,3 @@ def test_a_periodic_chain_and_an_absorbing_one():
     assert qt.simulate(dying, until=1_000, seed=1).pmf(1).value == 1
     with pytest.raises(qt.ModelError, match=r"After 1 steps.*until"):
         qt.simulate(dying, steps=10)
-
-

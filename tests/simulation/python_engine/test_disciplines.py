@@ -55,6 +55,7 @@ def test_each_discipline_on_three_customers():
     assert departures("ps", servers=2) == pytest.approx([5.5, 4.5, 4.5])
 
 
+@pytest.mark.slow
 def test_random_order_serves_each_waiting_customer_equally_often():
     run = qt.simulate(qt.MG1(0, FIXED, "siro"), 4, initial=4, warmup=0, seed=8, replications=600, records=True)
     second = [np.argsort(each.customers.departure)[1] for each in run.replications]
@@ -74,5 +75,3 @@ def test_pooled_and_separate_queues_see_the_same_customers():
         assert_array_equal(first.arrival, other.arrival)
         assert_array_equal(first.work, other.work)
     assert_array_equal(first.arrival, qt.simulate(qt.PoissonProcess(1.5), until=500, seed=9, paths=True).times)
-
-

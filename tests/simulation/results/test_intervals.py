@@ -18,6 +18,7 @@ def plausible(hits, runs):
 
 
 @pytest.mark.filterwarnings("ignore::qteach.simulation.SimulationWarning")
+@pytest.mark.slow
 def test_batch_means_cover_95_times_in_100():
     model = qt.MMs(1.4, 1, 2)
     exact = model.solve()
@@ -32,6 +33,7 @@ def test_batch_means_cover_95_times_in_100():
 
 
 @pytest.mark.filterwarnings("ignore::qteach.simulation.SimulationWarning")
+@pytest.mark.slow
 def test_replications_cover_95_times_in_100():
     model = qt.MM1(1, 1, capacity=2)
     runs = [qt.simulate(model, 600, replications=3, seed=seed, engine="compiled") for seed in range(300)]
@@ -73,6 +75,7 @@ def test_a_growing_queue_warns(replications):
 @pytest.mark.parametrize(
     ("model", "until"), [(qt.MM1(9.5, 10), 8), (qt.MM1(9.9, 10), 50), (qt.MMs(90, 1, servers=100), 1)]
 )
+@pytest.mark.slow
 def test_a_stable_queue_that_is_filling_up_is_not_called_unstable(model, until):
     with pytest.warns(qt.SimulationWarning, match="still drifting") as caught:
         qt.simulate(model, until=until, warmup=0, replications=200, seed=1)
@@ -80,6 +83,7 @@ def test_a_stable_queue_that_is_filling_up_is_not_called_unstable(model, until):
 
 
 @pytest.mark.filterwarnings("ignore::qteach.simulation.SimulationWarning")
+@pytest.mark.slow
 def test_in_heavy_traffic_most_runs_with_no_warning_miss():
     runs = [qt.simulate(qt.MM1(0.98, 1), 100_000, seed=seed, engine="compiled") for seed in range(200)]
     quiet = [run.Wq for run in runs if run._doubt is None]

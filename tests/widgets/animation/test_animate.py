@@ -63,6 +63,7 @@ def test_the_same_call_gives_the_same_page_and_another_seed_does_not():
     assert pages[0] == pages[1] != pages[2]
 
 
+@pytest.mark.slow
 def test_a_page_needs_no_plotting_library_and_no_compiler():
     code = (
         "import sys, qteach as qt; qt.animate(qt.MM1(1, 2))._repr_mimebundle_();"
@@ -82,6 +83,7 @@ def test_a_page_needs_no_plotting_library_and_no_compiler():
         lambda: qt.animate(qt.PoissonProcess(3), **BRIEF),
     ],
 )
+@pytest.mark.slow
 def test_gif_moves_and_lasts_as_long_as_asked(make, tmp_path):
     make().save(tmp_path / "film.gif", seconds=1)
     with Image.open(tmp_path / "film.gif") as gif:
@@ -118,6 +120,7 @@ def test_saving_other_formats(tmp_path):
         animation.save(tmp_path / "missing" / "a.gif")
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run(tmp_path, monkeypatch):
     text = (Path(__file__).parents[3] / "book/manual/animations.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)

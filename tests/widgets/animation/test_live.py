@@ -1,5 +1,6 @@
 """An animation in a real JupyterLab."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.jupyterlab import PATIENCE, jupyterlab
@@ -11,6 +12,7 @@ qt.animate(lambda load: qt.MM1(load, 1), load=qt.Slider(values=[0.5, 0.8]), long
 """
 
 
+@pytest.mark.slow
 def test_it_plays_pauses_and_takes_the_keyboard(page, tmp_path):
     wait = {"timeout": 1000 * PATIENCE}
     with jupyterlab(tmp_path) as lab:

@@ -45,6 +45,7 @@ def drawn_people(root):
     return root.locator('.qa-person[display="inline"]')
 
 
+@pytest.mark.slow
 def test_it_plays_pauses_and_idles(page, tmp_path):
     page.add_init_script(COUNT_FRAMES)
     root = show(page, tmp_path, qt.animate(qt.MM1(0.8, 1), **BRIEF))
@@ -183,6 +184,7 @@ def test_touch_and_theme(browser, tmp_path):
     context.close()
 
 
+@pytest.mark.slow
 def test_every_kind_plays_both_ways_on_a_phone(calm, tmp_path):
     brief = {"long_run": False, "paths": 1}
     names = ["bulk", "ps", "priority", "n_policy", "unreliable", "repair", "blocking", "loss", "reentrant"]
@@ -214,6 +216,7 @@ def test_every_kind_plays_both_ways_on_a_phone(calm, tmp_path):
     assert calm.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.slow
 def test_a_recording_with_no_long_run_plays_to_its_end_and_again(page, tmp_path):
     root = show(page, tmp_path, qt.animate(qt.MM1(0.8, 1), until=3, long_run=False, paths=1))
     root.get_by_role("combobox", name="Speed").select_option(label="8×")

@@ -183,6 +183,7 @@ def test_theory_is_named_for_what_it_is():
 
 @pytest.mark.parametrize("arrivals", [1.2, qt.Exponential(rate=1.2)])
 @pytest.mark.parametrize("rule", ["random", "shortest"])
+@pytest.mark.slow
 def test_parallel_stations_have_an_exact_line_where_a_solver_applies(rule, arrivals):
     model = qt.Dispatch(arrivals, [qt.Station(qt.Exponential(rate=1), name=name) for name in "AB"], rule)
     simulated = qt.simulate(model, 300_000, seed=1).L
