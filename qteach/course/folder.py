@@ -15,9 +15,8 @@ from traitlets import Bool, Float, Integer, TraitError
 from traitlets.config import Config, Configurable, PyFileConfigLoader
 
 from qteach.course.execution.sandbox import Sandbox, why_not_isolated
-from qteach.course.notebook.pool import decompress
+from qteach.course.notebook.pool import Pool, decompress
 from qteach.errors import UserError
-from qteach.problems.parts import Data
 
 CONFIG = "nbgrader_config.py"
 # What nbgrader has to say reaches the user as a UserError, not as a log with tracebacks.
@@ -78,7 +77,7 @@ class Course:
         # Beside the assignment's folder, because nbgrader gives students whatever is in it.
         return Path(f"{self.place('source', name)}.json.bz2")
 
-    def load_pool(self, name: str) -> Data:
+    def load_pool(self, name: str) -> Pool:
         if name not in (names := self.assignments()):
             if self.notebook("source", name).exists():
                 raise UserError(

@@ -26,7 +26,7 @@ from qteach.course.grading.gradebook import (
     students,
 )
 from qteach.course.grading.hand_in import submitted_files
-from qteach.course.grading.master_copy import Paper, load_paper
+from qteach.course.grading.master_copy import MasterCopy, load_master_copy
 from qteach.course.grading.submission import Execute, Graded, grade_submission
 from qteach.course.notebook.pool import plain_id
 from qteach.course.summary import Summary
@@ -66,33 +66,33 @@ def grade_class(
     The flags of the students in ``accept`` are cleared, unless their work is new: nobody has looked at that.
     """
     with course.gradebook() as gradebook:
-        paper = load_paper(course, name, gradebook)
+        master = load_master_copy(course, name, gradebook)
         if len(gradebook.find_assignment(name).notebooks) > 1:
             raise UserError(f"{name} has notebooks besides {name}.ipynb. Mark it with: nbgrader autograde {name}")
-        everyone = students(paper, gradebook)
+        everyone = students(master, gradebook)
         only, accept = ([_as_enrolled(typed, everyone) for typed in ids] for ids in (only, accept))
         if not course.submitters(name):
             where = course.place("submitted", name, "STUDENT_ID").relative_to(course.root)
             raise UserError(f"Nobody has handed in {name}. Put each notebook in {where}/, or use `qteach collect`.")
         for student in accept:
-            clear_flag(paper, gradebook, student)
-        pending = [student for student in only or everyone if _is_pending(paper, gradebook, student, force)]
+            clear_flag(master, gradebook, student)
+        pending = [student for student in only or everyone if _is_pending(master, gradebook, student, force)]
         if pending:
             say(isolation_notice())
-            with closing(_grade_all(paper, pending, jobs)) as results:
+            with closing(_grade_all(master, pending, jobs)) as results:
                 for graded in progress_bar(results, total=len(pending), desc="Marking", unit=" notebooks"):
-                    save(paper, gradebook, graded)
+                    save(master, gradebook, graded)
 
-        summary = Summary(paper, marked_now=len(pending))
+        summary = Summary(master, marked_now=len(pending))
         solutions = solutions or course.settings.worked_solutions
         for student in everyone:
-            if report := current_report(paper, gradebook, student):
+            if report := current_report(master, gradebook, student):
                 page = course.place("feedback", name, student) / f"{name}.html"
                 summary.lost_solutions |= not solutions and shows_solutions(page)
-                write(page, feedback_page(paper, gradebook, report, solutions=solutions).encode(errors="replace"))
-                copy_files(paper, student, "feedback")
-                summary.waiting += report["status"] == "graded" and is_waiting(find_entry(paper, gradebook, student))
-            summary.add(score_of(paper, gradebook, student), report)
+                write(page, feedback_page(master, gradebook, report, solutions=solutions).encode(errors="replace"))
+                copy_files(master, student, "feedback")
+                summary.waiting += report["status"] == "graded" and is_waiting(find_entry(master, gradebook, student))
+            summary.add(score_of(master, gradebook, student), report)
         return summary
 
 
@@ -103,24 +103,24 @@ def _as_enrolled(typed: str, everyone: list[str]) -> str:
     return alike[0]
 
 
-def _is_pending(paper: Paper, gradebook: Gradebook, student: str, force: bool) -> bool:
+def _is_pending(master: MasterCopy, gradebook: Gradebook, student: str, force: bool) -> bool:
     # A submission that has gone is marked again too, which clears its old marks.
-    if not (submitted_files(paper, student) or find_entry(paper, gradebook, student)):
+    if not (submitted_files(master, student) or find_entry(master, gradebook, student)):
         return False
-    report = current_report(paper, gradebook, student)
+    report = current_report(master, gradebook, student)
     return force or report is None or report["status"] == "failed"
 
 
-def _grade_all(paper: Paper, pending: list[str], jobs: int) -> Generator[Graded, None, None]:
+def _grade_all(master: MasterCopy, pending: list[str], jobs: int) -> Generator[Graded, None, None]:
     """Results as they come. Only a few are ever held, however large the class."""
-    sandbox, queue = paper.course.sandbox(), iter(pending)
+    sandbox, queue = master.course.sandbox(), iter(pending)
     run = executor(sandbox)
     running: set[Future[Graded]] = set()
     with ThreadPoolExecutor(jobs) as threads:
         try:
             while True:
                 more = islice(queue, 2 * jobs - len(running))
-                running |= {threads.submit(grade_submission, paper, student, run) for student in more}
+                running |= {threads.submit(grade_submission, master, student, run) for student in more}
                 if not running:
                     return
                 done, running = wait(running, return_when=FIRST_COMPLETED)

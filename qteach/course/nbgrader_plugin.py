@@ -18,7 +18,7 @@ from qteach.course.folder import Course
 from qteach.course.grade_class import executor, isolation_notice
 from qteach.course.grading.feedback import feedback_page
 from qteach.course.grading.gradebook import current_report, save
-from qteach.course.grading.master_copy import load_paper
+from qteach.course.grading.master_copy import load_master_copy
 from qteach.course.grading.submission import Execute, grade_submission
 from qteach.course.notebook.cells import SETUP
 from qteach.errors import UserError
@@ -67,9 +67,9 @@ class Mark(preprocessors.NbGraderPreprocessor):
             return nb, resources
         student = resources["nbgrader"]["student"]
         with course.gradebook() as gradebook:
-            paper = load_paper(course, resources["nbgrader"]["assignment"], gradebook)
-            graded = grade_submission(paper, student, self.executor(course))
-            save(paper, gradebook, graded)
+            master = load_master_copy(course, resources["nbgrader"]["assignment"], gradebook)
+            graded = grade_submission(master, student, self.executor(course))
+            save(master, gradebook, graded)
         for flag in graded.report["flags"]:
             self.log.warning("%s needs a look: %r", student, flag)
         return from_dict(graded.notebook), resources
@@ -88,10 +88,10 @@ class Feedback(HTMLExporter):
             return super().from_filename(filename, resources, **options)
         name, student = resources["nbgrader"]["assignment"], resources["nbgrader"]["student"]
         with course.gradebook() as gradebook:
-            paper = load_paper(course, name, gradebook)
-            if (report := current_report(paper, gradebook, student)) is None:
+            master = load_master_copy(course, name, gradebook)
+            if (report := current_report(master, gradebook, student)) is None:
                 raise UserError(f"{student}'s {name} has changed since it was marked. Mark it again first.")
-            page = feedback_page(paper, gradebook, report, solutions=course.settings.worked_solutions)
+            page = feedback_page(master, gradebook, report, solutions=course.settings.worked_solutions)
         return page, resources | {"output_extension": ".html"}
 
 

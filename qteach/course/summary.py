@@ -5,25 +5,25 @@ from collections import Counter, defaultdict
 
 from qteach._support.tables import Table
 from qteach.course.grading.gradebook import Score
-from qteach.course.grading.master_copy import Paper
+from qteach.course.grading.master_copy import MasterCopy
+from qteach.course.grading.report import Report
 from qteach.course.ledger import Ledger
 from qteach.problems.markup import to_plain
-from qteach.problems.parts import Data
 
 MOST_LISTED = 40  # a larger class gets its figures here, and its rows from `qteach export`
 
 
 class Summary:
-    def __init__(self, paper: Paper, marked_now: int) -> None:
-        self.paper, self.marked_now = paper, marked_now
+    def __init__(self, master: MasterCopy, marked_now: int) -> None:
+        self.master, self.marked_now = master, marked_now
         self.rows: list[Score] = []
         self.waiting = 0  # students with a written answer still to mark
         self.lost_solutions = False  # whether feedback that had the worked solutions was written without them
-        self._earned: Counter[str] = Counter()
-        self._offered: Counter[str] = Counter()
+        self._earned: dict[str, float] = defaultdict(float)
+        self._offered: dict[str, float] = defaultdict(float)
         self._slips: dict[str, Counter[str]] = defaultdict(Counter)
 
-    def add(self, row: Score, report: Data | None) -> None:
+    def add(self, row: Score, report: Report | None) -> None:
         self.rows.append(row)
         for problem in report["problems"] if report else []:
             for part in problem["parts"]:
@@ -41,7 +41,7 @@ class Summary:
     def _marks(self) -> str:
         marks = [row.score for row in self.rows if row.score is not None]
         caption = (
-            f"{self.paper.name}: {len(marks)} of {len(self.rows)} students have a mark ({self.marked_now} run now)."
+            f"{self.master.name}: {len(marks)} of {len(self.rows)} students have a mark ({self.marked_now} run now)."
         )
         if marks:
             caption += (
@@ -66,7 +66,7 @@ class Summary:
             for row in self.rows
             if row.status in ("needs_review", "unreadable", "wrong_assignment", "failed")
         ]
-        course, name = self.paper.course, self.paper.name
+        course, name = self.master.course, self.master.name
         ledger = Ledger.load(course, name)
         for label, status, is_awaited in (
             ("Nothing handed in", "missing", False),
@@ -84,9 +84,9 @@ class Summary:
         return "\n".join(["Needs a look:", *lines]) if lines else ""
 
     def _next_steps(self) -> str:
-        course, name = self.paper.course, self.paper.name
+        course, name = self.master.course, self.master.name
         lines = []
-        if not self.paper.pool["graded"]:
+        if not self.master.pool["graded"]:
             lines.append("This is a practice assignment: its notebook told students which answers were right.")
         if any(row.status == "needs_review" for row in self.rows):
             lines.append(f"When you have looked at a flagged submission: qteach grade {name} --accept STUDENT_ID")

@@ -12,10 +12,11 @@ import qteach
 from qteach.errors import UserError
 from qteach.problems.compiling import candidates, compile_problem, confusable, key_of
 from qteach.problems.definition import Problem, Scope
+from qteach.problems.formats import Case, Compiled
 from qteach.problems.given import call
 from qteach.problems.marking import mark, mark_function
 from qteach.problems.markup import to_html
-from qteach.problems.parts import Data, Function, Number, Simulated
+from qteach.problems.parts import Function, Number, Simulated
 from qteach.problems.templates import fill, unfilled
 from qteach.problems.values import close, shape, to_data
 
@@ -41,7 +42,7 @@ def audit(definition: Problem) -> list[str]:
     return faults
 
 
-def _text(definition: Problem, compiled: Data) -> Iterator[str]:
+def _text(definition: Problem, compiled: Compiled) -> Iterator[str]:
     for name in definition.given.keys() - definition._shown():
         yield f"The given number '{name}' is never shown. Put <<{name}>> in the statement."
     variant = compiled["variants"][0]
@@ -49,7 +50,8 @@ def _text(definition: Problem, compiled: Data) -> Iterator[str]:
     texts = [variant["hint"], variant["solution"], *map(unfilled, templates)]
     texts += [fill(template, variant["given"]) for template in templates]
     texts += [text for spec in compiled["parts"] for _, text in spec.get("options", [])]
-    texts += [slip["message"] for key in (compiled["keys"] | variant["keys"]).values() for slip in key["slips"]]
+    texts += [slip["message"] for key in variant["keys"].values() for slip in key["slips"]]
+    texts += [slip["message"] for key in compiled["keys"].values() for slip in key["slips"]]
     for text in texts:
         if any(ord(c) < 32 and c != "\n" for c in text):
             yield f'A backslash was read as an escape: write r"..." for {text[:60]!r}.'
@@ -59,7 +61,7 @@ def _text(definition: Problem, compiled: Data) -> Iterator[str]:
             yield f"A dollar sign is left unpaired (write \\$ for money) in {text[:60]!r}."
 
 
-def _answers(definition: Problem, compiled: Data) -> Iterator[str]:
+def _answers(definition: Problem, compiled: Compiled) -> Iterator[str]:
     for part, spec in zip(definition.parts, compiled["parts"], strict=True):
         for variant in compiled["variants"]:
             if (key := variant["keys"].get(part.name)) is None:
@@ -76,7 +78,7 @@ def _answers(definition: Problem, compiled: Data) -> Iterator[str]:
                     yield f"{where} is {key['value']}, outside its plausible range {part.plausible}."
 
 
-def _second_route(definition: Problem, compiled: Data) -> Iterator[str]:
+def _second_route(definition: Problem, compiled: Compiled) -> Iterator[str]:
     for variant in compiled["variants"][:CHECKED]:
         scope = Scope(definition, variant["given"])
         for part in definition.parts:
@@ -86,7 +88,7 @@ def _second_route(definition: Problem, compiled: Data) -> Iterator[str]:
                     yield f"With {variant['given']}, '{part.name}' is {first} but its check gives {second}."
 
 
-def _functions(definition: Problem, compiled: Data) -> Iterator[str]:
+def _functions(definition: Problem, compiled: Compiled) -> Iterator[str]:
     for part, spec in zip(definition.parts, compiled["parts"], strict=True):
         if not isinstance(part, Function):
             continue
@@ -105,7 +107,7 @@ def _functions(definition: Problem, compiled: Data) -> Iterator[str]:
                 yield f"No case of '{part.name}' tells the slip {slip['message']!r} apart. Add one that does."
 
 
-def _model_answer(definition: Problem, compiled: Data) -> Iterator[str]:
+def _model_answer(definition: Problem, compiled: Compiled) -> Iterator[str]:
     """The solution notebook runs the model answer by itself, away from its file, and must earn full marks."""
     for index, variant in enumerate(compiled["variants"][:RUN]):
         names = {"qt": qteach, "np": np, "math": math, **copy.deepcopy(variant["given"])}
@@ -117,18 +119,19 @@ def _model_answer(definition: Problem, compiled: Data) -> Iterator[str]:
         for spec in compiled["parts"]:
             if spec["kind"] == "written":
                 continue
-            key, answer = key_of(compiled, index, spec["name"]), names[spec["name"]]
+            answer = names[spec["name"]]
             if spec["kind"] == "function":
                 if "qt" in answer.__code__.co_names:
                     yield f"'{spec['name']}' calls qteach, which earns a student no marks. Write it out."
+                key = compiled["keys"][spec["name"]]
                 verdict = mark_function(key, [_apply(answer, case) for case in key["cases"]])
             else:
-                verdict = mark(spec, key, to_data(answer))
+                verdict = mark(spec, key_of(compiled, index, spec["name"]), to_data(answer))
             if not verdict.right:
                 yield f"With {variant['given']}, the model answer's own '{spec['name']}' fails: {verdict.message}"
 
 
-def _variety(definition: Problem, compiled: Data) -> Iterator[str]:
+def _variety(definition: Problem, compiled: Compiled) -> Iterator[str]:
     if not definition.given:
         return
     variants = compiled["variants"]
@@ -147,5 +150,5 @@ def _variety(definition: Problem, compiled: Data) -> Iterator[str]:
         yield f"{shared / len(pairs):.0%} of pairs of students could swap answers. Let the answers vary more."
 
 
-def _apply(function: Any, case: Data) -> Any:
+def _apply(function: Any, case: Case) -> Any:
     return to_data(function(*copy.deepcopy(case["arguments"])))

@@ -1,26 +1,16 @@
-"""From a definition to plain data. Every outlet reads this data, and none of them runs the definition.
-
-A compiled problem holds only JSON values::
-
-    format, id, title, chapter, difficulty
-    statement    a template, to be filled with a variant's given numbers
-    parts        a spec for each part: kind, name, prompt (a template too), points, and what its kind adds
-    code         the model answer, which expects the given numbers, qt, np and math to be defined   (secret)
-    keys         by part, the keys that all variants share: those of functions                      (secret)
-    variants     each with: given; hint; keys by part (secret); solution (secret)
-"""
+"""From a definition to plain data, in the form that ``formats`` describes."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from random import Random
-from typing import Any
 
 from qteach.errors import UserError
 from qteach.problems.definition import Problem, Scope
 from qteach.problems.files import explained
+from qteach.problems.formats import Compiled, Key, Variant
 from qteach.problems.given import call, draw
-from qteach.problems.parts import Data, Function, Written
+from qteach.problems.parts import Function, Written
 from qteach.problems.templates import work_out
 from qteach.problems.values import close, rounded, to_data
 
@@ -28,7 +18,7 @@ FORMAT = 1
 PATIENCE = 2000  # draws in a row that bring nothing new, before we conclude that there is nothing more
 
 
-def compile_problem(definition: Problem, count: int = 200, seed: int = 0) -> Data:
+def compile_problem(definition: Problem, count: int = 200, seed: int = 0) -> Compiled:
     """Up to ``count`` different variants. The same seed gives the same ones, and a larger count only adds to them."""
     try:
         fair = (pair for pair in candidates(definition, seed) if not confusable(pair[1]))
@@ -53,7 +43,7 @@ def compile_problem(definition: Problem, count: int = 200, seed: int = 0) -> Dat
         raise UserError(f"{definition.id}: {error}") from error
 
 
-def rekeyed(compiled: Data, definition: Problem) -> Data:
+def rekeyed(compiled: Compiled, definition: Problem) -> Compiled:
     """The same questions and given numbers, with everything secret worked out again from a corrected definition.
 
     Compiling afresh would not do: which draws are kept depends on the keys.
@@ -73,13 +63,12 @@ def rekeyed(compiled: Data, definition: Problem) -> Data:
     return compiled | {"code": definition._code, "keys": keys, "variants": variants}
 
 
-def key_of(compiled: Data, variant: int, part: str) -> Data:
-    """The key that marks one part of one variant."""
-    key: Data = compiled["keys"].get(part) or compiled["variants"][variant]["keys"][part]
-    return key
+def key_of(compiled: Compiled, variant: int, part: str) -> Key:
+    """The key that marks one part of one variant. A function's is in ``compiled["keys"]`` instead."""
+    return compiled["variants"][variant]["keys"][part]
 
 
-def candidates(definition: Problem, seed: int) -> Iterator[tuple[Scope, Data]]:
+def candidates(definition: Problem, seed: int) -> Iterator[tuple[Scope, dict[str, Key]]]:
     """Different draws that pass ``where``, each with its keys."""
     rng = Random(f"{definition.id}/{seed}")
     seen: set[str] = set()
@@ -97,7 +86,7 @@ def candidates(definition: Problem, seed: int) -> Iterator[tuple[Scope, Data]]:
         yield scope, keys
 
 
-def confusable(keys: Mapping[str, Data]) -> str | None:
+def confusable(keys: Mapping[str, Key]) -> str | None:
     """The message of a slip that these numbers would let pass as right, or take for another slip."""
     for key in keys.values():
         earlier = [key["value"]]
@@ -109,18 +98,18 @@ def confusable(keys: Mapping[str, Data]) -> str | None:
     return None
 
 
-def _variant(scope: Scope, keys: Data) -> Data:
+def _variant(scope: Scope, keys: dict[str, Key]) -> Variant:
     hint, solution = (work_out(text, scope) for text in (scope.definition.hint, scope.definition.solution))
     return {"given": scope.given, "keys": keys, "hint": hint, "solution": solution}
 
 
-def _with_inputs_of(compiled: Data, part: Function) -> Function:
+def _with_inputs_of(compiled: Compiled, part: Function) -> Function:
     """The part, with the unseen inputs that were drawn before for each case that it still has."""
-    drawn = {case["about"]: case["arguments"] for case in compiled["keys"][part.name]["cases"]}
+    drawn = {case["about"]: tuple(case["arguments"]) for case in compiled["keys"][part.name]["cases"]}
     return replace(part, cases=lambda rng: {about: drawn.get(about, new) for about, new in part.cases(rng).items()})
 
 
-def _keys(definition: Problem, scope: Scope) -> dict[str, Any]:
+def _keys(definition: Problem, scope: Scope) -> dict[str, Key]:
     try:
         return {part.name: part._key(scope) for part in definition.parts if not isinstance(part, Function | Written)}
     except Exception as error:

@@ -84,7 +84,7 @@ class Scope(Mapping[str, Any]):
     """One variant's names. The model answer, which may be a long simulation, runs only if its variables are wanted."""
 
     def __init__(self, definition: Problem, given: Mapping[str, Any]) -> None:
-        self.definition, self.given = definition, given
+        self.definition, self.given = definition, dict(given)
 
     @cached_property
     def working(self) -> Working:

@@ -6,7 +6,7 @@ The book marks in the browser by the same rules, in ``widgets/static/answers.js`
 from dataclasses import dataclass
 from typing import Any
 
-from qteach.problems.parts import Data
+from qteach.problems.formats import FunctionKey, Key, Spec
 from qteach.problems.values import close, shape
 
 NEAR = 4  # an answer within this many tolerances was probably rounded too early
@@ -28,7 +28,7 @@ class Verdict:
 RIGHT = Verdict("right", "Right.")
 
 
-def mark(spec: Data, key: Data, answer: Any) -> Verdict:
+def mark(spec: Spec, key: Key, answer: Any) -> Verdict:
     """Mark a number, an array, a choice or a simulated estimate.
 
     >>> spec = {"kind": "number", "name": "W"}
@@ -64,7 +64,7 @@ def mark(spec: Data, key: Data, answer: Any) -> Verdict:
     return Verdict("wrong", "Not right.")
 
 
-def unreadable(spec: Data, answer: Any) -> Verdict | None:
+def unreadable(spec: Spec, answer: Any) -> Verdict | None:
     """Why an answer cannot be marked at all, if so. This needs no key, so a graded notebook can tell the student."""
     name = f"`{spec['name']}`"
     if answer is None:
@@ -85,7 +85,7 @@ def unreadable(spec: Data, answer: Any) -> Verdict | None:
     return Verdict("unreadable", message)
 
 
-def mark_function(key: Data, results: list[Any]) -> Verdict:
+def mark_function(key: FunctionKey, results: list[Any]) -> Verdict:
     """Mark what a function returned on each of the key's cases, with ``None`` where it raised an error."""
     cases, rel, floor = key["cases"], key["rel"], key["abs"]
     if len(results) != len(cases):
@@ -107,7 +107,7 @@ def mark_function(key: Data, results: list[Any]) -> Verdict:
     return Verdict("wrong", f"{count} One where it {how}: {about}.")
 
 
-def tolerance_note(spec: Data) -> str:
+def tolerance_note(spec: Spec) -> str:
     """How close is close enough, to stand beside the question."""
     if spec["kind"] == "simulated":
         return "within the sampling error of the run"
@@ -134,7 +134,7 @@ def _scaled(data: Any, factor: float) -> Any:
     return data * factor if shape(data) == [] else data
 
 
-def _tidied(spec: Data, answer: Any) -> Any:
+def _tidied(spec: Spec, answer: Any) -> Any:
     """Forgive what is only a matter of form: a word's case, or a vector held as a single row or column."""
     if spec["kind"] == "choice":
         typed = answer.strip().lower() if isinstance(answer, str) else str(answer).lower()

@@ -11,13 +11,13 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from random import Random
-from typing import Any
+from typing import Any, ClassVar
 
 from qteach.errors import UserError
+from qteach.problems.formats import Case, FunctionKey, FunctionSlip, Key, Kind, Slip, Spec
 from qteach.problems.given import call
 from qteach.problems.values import close, rounded, shape, to_data
 
-Data = dict[str, Any]
 Rule = Callable[..., Any]
 
 ZERO = 1e-12  # a relative tolerance cannot say how close to 0 is close enough
@@ -33,11 +33,9 @@ class Part:
     _: KW_ONLY
     points: float = 1
 
-    @property
-    def _kind(self) -> str:
-        return type(self).__name__.lower()
+    _kind: ClassVar[Kind]
 
-    def _spec(self, scope: Mapping[str, Any]) -> Data:
+    def _spec(self, scope: Mapping[str, Any]) -> Spec:
         return {
             "kind": self._kind,
             "name": self.name,
@@ -50,8 +48,8 @@ class Part:
             raise UserError(f"The model answer never sets '{self.name}', which a part asks for.")
         return scope[self.name]
 
-    def _key(self, scope: Mapping[str, Any]) -> Data:
-        return {}
+    def _key(self, scope: Mapping[str, Any]) -> Key:
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,16 +60,17 @@ class Number(Part):
     ``plausible`` is the range it must lie in; the audit uses both.
     """
 
+    _kind: ClassVar[Kind] = "number"
     unit: str = ""
     tolerance: float = 0.005
     slips: Mapping[str, Rule] = field(default_factory=dict)
     check: Rule | None = None
     plausible: tuple[float, float] | None = None
 
-    def _spec(self, scope: Mapping[str, Any]) -> Data:
+    def _spec(self, scope: Mapping[str, Any]) -> Spec:
         return super()._spec(scope) | {"unit": self.unit, "tolerance": self.tolerance}
 
-    def _key(self, scope: Mapping[str, Any]) -> Data:
+    def _key(self, scope: Mapping[str, Any]) -> Key:
         value = _numeric(self.name, self._value(scope))
         if isinstance(value, list) != isinstance(self, Array):
             raise UserError(f"'{self.name}' is {value}: use Number for one number and Array for several.")
@@ -92,8 +91,10 @@ class Number(Part):
 class Array(Number):
     """A vector or a matrix, right when every entry is within the tolerance. It takes the arguments of ``Number``."""
 
-    def _spec(self, scope: Mapping[str, Any]) -> Data:
-        return super()._spec(scope) | {"shape": shape(to_data(self._value(scope)))}
+    _kind = "array"
+
+    def _spec(self, scope: Mapping[str, Any]) -> Spec:
+        return super()._spec(scope) | {"shape": shape(to_data(self._value(scope))) or []}
 
     def _usual_slips(self, value: Any) -> list[tuple[Any, str]]:
         if shape(value) != [len(value), len(value)]:
@@ -109,18 +110,21 @@ class Choice(Part):
     ``slips`` maps a word to what a student who wrongly chooses it should hear.
     """
 
+    _kind = "choice"
     options: Mapping[str, str]
     slips: Mapping[str, str] = field(default_factory=dict)
 
-    def _spec(self, scope: Mapping[str, Any]) -> Data:
+    def _spec(self, scope: Mapping[str, Any]) -> Spec:
         return super()._spec(scope) | {"options": [[word, text] for word, text in self.options.items()]}
 
-    def _key(self, scope: Mapping[str, Any]) -> Data:
+    def _key(self, scope: Mapping[str, Any]) -> Key:
         value = self._value(scope)
         for word in [value, *self.slips]:
             if word not in self.options:
                 raise UserError(f"{word!r} is not among the options of '{self.name}': {', '.join(self.options)}.")
-        slips = [{"value": word, "message": message} for word, message in self.slips.items() if word != value]
+        slips: list[Slip] = [
+            {"value": word, "message": message} for word, message in self.slips.items() if word != value
+        ]
         return {"value": str(value), "slips": slips}
 
 
@@ -132,16 +136,17 @@ class Simulated(Part):
     should depend on the given numbers alone, so that compiling the problem runs no simulation.
     """
 
+    _kind = "simulated"
     exact: Rule
     error: Rule
     unit: str = ""
     slips: Mapping[str, Rule] = field(default_factory=dict)
     plausible: tuple[float, float] | None = None
 
-    def _spec(self, scope: Mapping[str, Any]) -> Data:
+    def _spec(self, scope: Mapping[str, Any]) -> Spec:
         return super()._spec(scope) | {"unit": self.unit}
 
-    def _key(self, scope: Mapping[str, Any]) -> Data:
+    def _key(self, scope: Mapping[str, Any]) -> Key:
         margin = STANDARD_ERRORS * _numeric(self.name, call(self.error, scope))
         value = _numeric(self.name, call(self.exact, scope))
         return {"value": value, "rel": 0, "abs": rounded(margin, 3), "slips": _slips(self.slips, scope)}
@@ -156,13 +161,14 @@ class Function(Part):
     a message to a wrong version of the function, and ``check`` is an independent right one.
     """
 
+    _kind = "function"
     examples: Sequence[tuple[Any, ...]]
     cases: Callable[[Random], Mapping[str, tuple[Any, ...]]]
     tolerance: float = 1e-6
     slips: Mapping[str, Rule] = field(default_factory=dict)
     check: Rule | None = None
 
-    def _spec(self, scope: Mapping[str, Any]) -> Data:
+    def _spec(self, scope: Mapping[str, Any]) -> Spec:
         function = self._value(scope)
         if len(self.examples) < 2:
             raise UserError(f"'{self.name}' needs at least two examples.")
@@ -172,20 +178,22 @@ class Function(Part):
             "examples": [self._case(function, arguments) for arguments in self.examples],
         }
 
-    def _shared_key(self, scope: Mapping[str, Any], rng: Random) -> Data:
+    def _shared_key(self, scope: Mapping[str, Any], rng: Random) -> FunctionKey:
         function = self._value(scope)
-        cases: list[Data] = [self._case(function, given) | {"about": about} for about, given in self.cases(rng).items()]
-        slips = [
+        cases: list[Case] = [self._case(function, given) | {"about": about} for about, given in self.cases(rng).items()]
+        slips: list[FunctionSlip] = [
             {"values": [_attempt(wrong, case["arguments"]) for case in cases], "message": message}
             for message, wrong in self.slips.items()
         ]
         # A page cannot run Python, so it asks for the result of the last example instead.
         last = self._case(function, self.examples[-1])
-        wrong_results = [{"value": _attempt(f, last["arguments"]), "message": text} for text, f in self.slips.items()]
-        trial = {"value": last["value"], "rel": 0.005, "abs": ZERO, "slips": wrong_results}
+        wrong_results: list[Slip] = [
+            {"value": _attempt(f, last["arguments"]), "message": text} for text, f in self.slips.items()
+        ]
+        trial: Key = {"value": last["value"], "rel": 0.005, "abs": ZERO, "slips": wrong_results}
         return {"cases": cases, "rel": self.tolerance, "abs": ZERO, "slips": slips, "trial": trial}
 
-    def _case(self, function: Rule, arguments: tuple[Any, ...]) -> Data:
+    def _case(self, function: Rule, arguments: tuple[Any, ...]) -> Case:
         plain = rounded(to_data(arguments), 12)
         return {"arguments": plain, "value": rounded(to_data(function(*copy.deepcopy(plain))))}
 
@@ -193,6 +201,8 @@ class Function(Part):
 @dataclass(frozen=True, kw_only=True)
 class Written(Part):
     """A few sentences or a proof, marked by a person against the worked solution."""
+
+    _kind = "written"
 
 
 def _numeric(name: str, value: Any) -> Any:
@@ -202,7 +212,7 @@ def _numeric(name: str, value: Any) -> Any:
     return data
 
 
-def _slips(slips: Mapping[str, Rule], scope: Mapping[str, Any]) -> list[Data]:
+def _slips(slips: Mapping[str, Rule], scope: Mapping[str, Any]) -> list[Slip]:
     """The wrong answers. A slip that cannot be made with these numbers returns ``None``, and is left out."""
     values = {message: call(rule, scope) for message, rule in slips.items()}
     return [{"value": _numeric(text, value), "message": text} for text, value in values.items() if value is not None]

@@ -1,12 +1,12 @@
 """One variant of a compiled problem as Markdown, for reading rather than for answering."""
 
 from qteach.problems.compiling import key_of
+from qteach.problems.formats import Case, Compiled, Spec
 from qteach.problems.marking import tolerance_note
-from qteach.problems.parts import Data
 from qteach.problems.templates import fill, show
 
 
-def question_text(compiled: Data, variant: int) -> str:
+def question_text(compiled: Compiled, variant: int) -> str:
     """The statement and its parts, with this variant's numbers."""
     given = compiled["variants"][variant]["given"]
     blocks = [fill(compiled["statement"], given)]
@@ -18,7 +18,7 @@ def question_text(compiled: Data, variant: int) -> str:
     return "\n\n".join(blocks)
 
 
-def answers_text(compiled: Data, variant: int) -> str:
+def answers_text(compiled: Compiled, variant: int) -> str:
     """The hint, each answer with its slips, and the worked solution."""
     drawn = compiled["variants"][variant]
     lines = []
@@ -31,29 +31,29 @@ def answers_text(compiled: Data, variant: int) -> str:
     return f"**Hint.** {drawn['hint']}\n\n{answers}**Solution.** {solution_text(compiled, variant)}"
 
 
-def solution_text(compiled: Data, variant: int) -> str:
+def solution_text(compiled: Compiled, variant: int) -> str:
     """The worked solution, followed by the model answer where the task was to write code."""
     text: str = compiled["variants"][variant]["solution"]
     is_code = any(spec["kind"] in ("function", "simulated") for spec in compiled["parts"])
     return f"{text}\n\n```python\n{compiled['code']}\n```" if is_code else text
 
 
-def labels(compiled: Data) -> list[str]:
+def labels(compiled: Compiled) -> list[str]:
     """(a), (b), ... to put before the prompts. A lone part needs none."""
     count = len(compiled["parts"])
     return [f"**({chr(ord('a') + i)})** " if count > 1 else "" for i in range(count)]
 
 
-def answer_note(spec: Data) -> str:
+def answer_note(spec: Spec) -> str:
     """The unit and the tolerance of a part."""
     return ", ".join(filter(None, [spec.get("unit"), tolerance_note(spec)]))
 
 
-def call_text(spec: Data, case: Data) -> str:
+def call_text(spec: Spec, case: Case) -> str:
     """A call of a function part, as Python."""
     return f"{spec['name']}({', '.join(map(repr, case['arguments']))})"
 
 
-def examples(spec: Data) -> list[str]:
+def examples(spec: Spec) -> list[str]:
     """A function part's examples, one to a line."""
     return [f"`{call_text(spec, case)}` gives `{case['value']!r}`" for case in spec.get("examples", [])]

@@ -7,8 +7,8 @@ from typing import Any
 from qteach import bank
 from qteach.problems import Problem, sheets
 from qteach.problems.compiling import compile_problem, key_of
+from qteach.problems.formats import Compiled, Data, Spec
 from qteach.problems.markup import to_html
-from qteach.problems.parts import Data
 from qteach.problems.templates import fill
 from qteach.problems.values import shape
 from qteach.widgets.base import Bundle, Widget
@@ -35,7 +35,7 @@ class SelfCheck(Widget):
     _script = "self_check.js"
     _styles = ("self_check.css",)
 
-    def __init__(self, compiled: Data) -> None:
+    def __init__(self, compiled: Compiled) -> None:
         self._problem = compiled
 
     def _alt(self) -> str:
@@ -60,13 +60,14 @@ class SelfCheck(Widget):
             "solution": _html(sheets.solution_text(problem, index)),
         }
 
-    def _part(self, index: int, label: str, spec: Data) -> Data:
+    def _part(self, index: int, label: str, spec: Spec) -> Data:
         prompt = label + fill(spec["prompt"], self._problem["variants"][index]["given"])
         if spec["kind"] == "written":
             return {"kind": "written", "prompt": _html(prompt)}
-        key = key_of(self._problem, index, spec["name"])
-        if spec["kind"] == "function":
-            key, prompt = key["trial"], f"{prompt}\n\n{_trial_text(spec)}"
+        if spec["kind"] != "function":
+            key = key_of(self._problem, index, spec["name"])
+        else:
+            key, prompt = self._problem["keys"][spec["name"]]["trial"], f"{prompt}\n\n{_trial_text(spec)}"
             spec = spec | {"kind": "array" if shape(key["value"]) else "number", "tolerance": key["rel"]}
         slips = [{"value": slip["value"], "message": _html(slip["message"], inline=True)} for slip in key["slips"]]
         return {
@@ -76,7 +77,7 @@ class SelfCheck(Widget):
             "note": sheets.answer_note(spec),
             "shape": shape(key["value"]),
             "options": [[word, _html(text, inline=True)] for word, text in spec.get("options", [])],
-            "key": key | {"slips": slips},
+            "key": {**key, "slips": slips},
         }
 
     def _printed(self, mime: str = "image/png") -> tuple[Bundle, Bundle]:
@@ -90,7 +91,7 @@ class SelfCheck(Widget):
         return data, metadata
 
 
-def _trial_text(spec: Data) -> str:
+def _trial_text(spec: Spec) -> str:
     shown = "\n".join(f"- {line}" for line in sheets.examples(spec)[:-1])
     return (
         f"Call it `{spec['name']}({', '.join(spec['parameters'])})`. For example:\n\n{shown}\n\n"

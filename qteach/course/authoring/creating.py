@@ -14,12 +14,11 @@ from qteach._support.locations import write
 from qteach.course.authoring.releasing import release
 from qteach.course.folder import CONFIG, Course, check_name
 from qteach.course.notebook.cells import notebook_bytes, solution_notebook
-from qteach.course.notebook.pool import FORMAT, compress, decompress
+from qteach.course.notebook.pool import FORMAT, Pool, compress, decompress
 from qteach.errors import UserError
 from qteach.problems import Problem
 from qteach.problems.compiling import compile_problem
 from qteach.problems.files import read_folder
-from qteach.problems.parts import Data
 
 TEMPLATES = Path(__file__).parent / "templates"
 VARIANTS = 200
@@ -63,7 +62,7 @@ def new_assignment(
     seed: int = 0,
     graded: bool = False,
     force: bool = False,
-) -> Data:
+) -> Pool:
     """Write the solution notebook, the released notebook and the pool, and return the pool."""
     check_name(name)
     for other in course.assignments():
@@ -72,8 +71,8 @@ def new_assignment(
     ids = [problem.id for problem in problems]
     if twice := [id for id in ids if ids.count(id) > 1]:
         raise UserError(f"{twice[0]} is listed twice. An assignment can hold a problem only once.")
-    pool: Data = {"format": FORMAT, "name": name, "title": title or name, "graded": graded}
-    pool["problems"] = [compile_problem(problem, VARIANTS, seed) for problem in problems]
+    compiled = [compile_problem(problem, VARIANTS, seed) for problem in problems]
+    pool = Pool(format=FORMAT, name=name, title=title or name, graded=graded, problems=compiled)
     solution = notebook_bytes(solution_notebook(pool))
     paths = {step: course.notebook(step, name) for step in ("source", "release")}
     if not force:
@@ -97,10 +96,10 @@ def new_assignment(
     return pool
 
 
-def _refuse_to_lose_work(course: Course, pool: Data, paths: dict[str, Path]) -> None:
+def _refuse_to_lose_work(course: Course, pool: Pool, paths: dict[str, Path]) -> None:
     name, stored = pool["name"], course.pool(pool["name"])
-    old = decompress(stored.read_bytes(), str(stored)) if stored.exists() else {}
-    digests = old.pop("notebooks", {})
+    old = decompress(stored.read_bytes(), str(stored)) if stored.exists() else None
+    digests = old.pop("notebooks", {}) if old else {}
     for step, path in paths.items():
         if path.exists() and notebook_digest(path) != digests.get(step):
             shown = path.relative_to(course.root)

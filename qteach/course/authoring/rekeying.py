@@ -9,10 +9,9 @@ from qteach._support.locations import write
 from qteach.course.authoring.creating import notebook_digest
 from qteach.course.folder import Course
 from qteach.course.notebook.cells import SETUP_CALL, notebook_bytes, solution_notebook
-from qteach.course.notebook.pool import compress, for_students, to_text
+from qteach.course.notebook.pool import Pool, compress, for_students, to_text
 from qteach.errors import UserError
 from qteach.problems.compiling import rekeyed
-from qteach.problems.parts import Data
 
 
 def rekey_assignment(course: Course, name: str, say: Callable[[str], None]) -> list[str]:
@@ -29,7 +28,7 @@ def rekey_assignment(course: Course, name: str, say: Callable[[str], None]) -> l
                 say(f"WARNING: {definition.id} has been reworded. Its keys must answer the question that students saw.")
     if not changed:
         return []
-    new: Data = old | {"problems": problems}
+    new: Pool = old | {"problems": problems}
     pairs = zip(solution_notebook(old)["cells"], solution_notebook(new)["cells"], strict=True)
     rewrites = {(before["id"], before["source"]): now["source"] for before, now in pairs}
     paths = {step: course.notebook(step, name) for step in ("source", "release")}
@@ -43,7 +42,7 @@ def rekey_assignment(course: Course, name: str, say: Callable[[str], None]) -> l
     return changed
 
 
-def _rewritten(path: Path, rewrites: dict[tuple[str, str], str], pool: Data) -> bytes:
+def _rewritten(path: Path, rewrites: dict[tuple[str, str], str], pool: Pool) -> bytes:
     """A notebook with a new set-up cell. Any other cell is renewed only if the instructor has not edited it."""
     packed = to_text(for_students(pool))
     try:

@@ -1,6 +1,6 @@
-"""Font lists and compiled code, made once and copied to every kernel that needs them.
+"""Font lists and compiled code, made once and copied to every worker that needs them.
 
-Kernels cannot share a folder, or one submission could affect the next. Left to themselves they would each spend
+Workers cannot share a folder, or one submission could affect the next. Left to themselves they would each spend
 seconds on making these again.
 """
 
@@ -8,7 +8,6 @@ import hashlib
 import re
 import shutil
 import sys
-import tempfile
 import threading
 from contextlib import suppress
 from functools import cache
@@ -16,7 +15,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from qteach._support import locations
-from qteach.course.execution.executor import Kernel, Lost
+from qteach.course.execution.executor import Lost, Worker
 from qteach.course.execution.sandbox import Sandbox
 
 # Package -> the signs that a notebook will use it, and code that fills its cache.
@@ -29,7 +28,7 @@ _LOCK = threading.Lock()
 
 
 def cached_files(steps: list[str], sandbox: Sandbox) -> dict[str, Path]:
-    """The files to copy into a kernel that will run these steps, by their place in its scratch folder."""
+    """The files to copy into a worker that will run these steps, by their place in its scratch folder."""
     files: dict[str, Path] = {}
     for package, (signs, code) in WARM_UPS.items():
         if any(re.search(signs, step) for step in steps):
@@ -44,10 +43,10 @@ def cached_files(steps: list[str], sandbox: Sandbox) -> dict[str, Path]:
 
 def _fill(folder: Path, code: str, sandbox: Sandbox) -> None:
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with Kernel(sandbox, {}) as kernel, tempfile.TemporaryDirectory(dir=folder.parent) as draft:
-        (kernel.scratch / "cache").mkdir(exist_ok=True)
-        if not kernel.run(code, WARM_UP_SECONDS).error:
-            Path(shutil.copytree(kernel.scratch / "cache", Path(draft, "cache"))).rename(folder)
+    with Worker(sandbox, {}) as worker, locations.scratch(folder.parent) as draft:
+        (worker.scratch / "cache").mkdir(exist_ok=True)
+        if not worker.run(code, WARM_UP_SECONDS).error:
+            Path(shutil.copytree(worker.scratch / "cache", Path(draft, "cache"))).rename(folder)
 
 
 @cache

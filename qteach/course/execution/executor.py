@@ -20,7 +20,7 @@ from typing import Any
 import psutil
 
 from qteach._support.locations import scratch
-from qteach.course.execution.protocol import MOST_REPLY, MOST_TEXT
+from qteach.course.execution.protocol import MOST_REPLY, MOST_TEXT, Record
 from qteach.course.execution.sandbox import Sandbox
 from qteach.errors import UserError
 
@@ -45,12 +45,12 @@ class Outcome:
     result: str = ""
     error: str = ""
     traceback: str = ""
-    records: list[Any] = field(default_factory=list)
+    records: list[Record] = field(default_factory=list)
     stopped: str = ""
 
 
 class Lost(Exception):
-    """The kernel cannot go on. The message completes "the cell ..."."""
+    """The worker cannot go on. The message completes "the cell ..."."""
 
 
 def execute(steps: list[str], sandbox: Sandbox, files: Mapping[str, Path]) -> list[Outcome]:
@@ -60,7 +60,7 @@ def execute(steps: list[str], sandbox: Sandbox, files: Mapping[str, Path]) -> li
     deadline = time.monotonic() + START_SECONDS + sandbox.total_seconds
     room = MOST_OUTPUT
     while len(outcomes) < len(steps):
-        with Kernel(sandbox, files) as kernel:
+        with Worker(sandbox, files) as worker:
             for index, step in enumerate(steps):
                 if index in fatal:
                     continue
@@ -68,12 +68,12 @@ def execute(steps: list[str], sandbox: Sandbox, files: Mapping[str, Path]) -> li
                     late = f"was not reached in the {sandbox.total_seconds:g} seconds allowed for a notebook"
                     return [outcomes.get(i) or Outcome(stopped=late) for i in range(len(steps))]
                 try:
-                    outcome = kernel.run(step, sandbox.seconds if index else START_SECONDS)
+                    outcome = worker.run(step, sandbox.seconds if index else START_SECONDS)
                 except Lost as lost:
                     outcome = Outcome(stopped=str(lost))
                     fatal.add(index)
                 if index == 0 and (outcome.stopped or outcome.error):
-                    raise UserError(f"Python could not start: {outcome.error or kernel.last_words or outcome.stopped}")
+                    raise UserError(f"Python could not start: {outcome.error or worker.last_words or outcome.stopped}")
                 if index in fatal:
                     outcomes[index] = outcome
                     break
@@ -85,8 +85,8 @@ def execute(steps: list[str], sandbox: Sandbox, files: Mapping[str, Path]) -> li
     return [outcomes[index] for index in range(len(steps))]
 
 
-class Kernel:
-    """One kernel process with its scratch folder. Both are gone after the ``with`` block."""
+class Worker:
+    """One worker process with its scratch folder. Both are gone after the ``with`` block."""
 
     def __init__(self, sandbox: Sandbox, files: Mapping[str, Path]) -> None:
         self.sandbox, self.last_words = sandbox, ""
@@ -102,7 +102,7 @@ class Kernel:
         self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         threading.Thread(target=self._converse, daemon=True).start()
 
-    def __enter__(self) -> "Kernel":
+    def __enter__(self) -> "Worker":
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -130,7 +130,7 @@ class Kernel:
                 raise Lost(ENDINGS["OutOfTime"].format(seconds))
 
     def _converse(self) -> None:
-        """All that can block on the kernel happens in this thread, so the watch on it never stops."""
+        """All that can block on the worker happens in this thread, so the watch on it never stops."""
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
         with suppress(OSError), requests, replies:
@@ -149,11 +149,11 @@ class Kernel:
             reply = json.loads(line)
             texts = {name: str(reply[name])[: 2 * MOST_TEXT] for name in ("text", "result", "error", "traceback")}
             images = [image for image in reply["images"] if _is_base64(image)]
-            records = [record for record in reply["records"] if isinstance(record, dict)]
+            records: list[Any] = [record for record in reply["records"] if isinstance(record, dict)]
         except (ValueError, LookupError, TypeError, RecursionError) as error:
             raise Lost("crashed Python") from error
         ending = texts["error"].partition(":")[0]
-        if ending == "MemoryError":  # what it had taken is still held, so this kernel is of no further use
+        if ending == "MemoryError":  # what it had taken is still held, so this worker is of no further use
             raise Lost(self._out_of_memory)
         return Outcome(**texts, images=images, records=records, stopped=ENDINGS.get(ending, "").format(seconds))
 
@@ -162,7 +162,7 @@ class Kernel:
         return f"needed more than {self.sandbox.memory_mb} MB of memory"
 
     def _inspect(self) -> float:
-        """Enforce the limits that span all of a kernel's processes, and return the processor time they have used."""
+        """Enforce the limits that span all of a worker's processes, and return the processor time they have used."""
         family, memory, spent = self._family(), 0, 0.0
         for process in family:
             with suppress(psutil.Error):

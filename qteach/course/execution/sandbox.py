@@ -1,4 +1,4 @@
-"""Where a kernel runs: its limits, its environment and, with bubblewrap, the little of the machine that it can see."""
+"""Where a worker runs: its limits, its environment and, with bubblewrap, the little of the machine that it can see."""
 
 import os
 import shutil
@@ -20,7 +20,7 @@ OF_PYTHON = ["bin", "lib", "lib64", "share", "pyvenv.cfg"]  # not the whole pref
 NEEDED = ["SYSTEMROOT", "WINDIR", "COMSPEC", "PATHEXT", "LD_LIBRARY_PATH"]  # for Python to start at all
 INSIDE = Path("/tmp")
 
-# Limits are set by the kernel itself before it reads a cell, since a threaded parent cannot safely do so after a fork.
+# Limits are set by the worker itself before it reads a cell, since a threaded parent cannot safely do so after a fork.
 BOOT = """\
 import sys
 sys.path += {paths!r}
@@ -42,7 +42,7 @@ class Sandbox:
 
     ``seconds`` is processor time per cell, so that a busy machine fails nobody. ``hidden`` lists what must stay out of
     sight even if it lies inside Python's own folders. With ``home`` set, a student is checking their own work: the
-    kernel runs in that folder, with their own environment.
+    worker runs in that folder, with their own environment.
     """
 
     seconds: float = 30
@@ -60,12 +60,12 @@ class Sandbox:
         return 40 * self.seconds
 
     def launch(self, scratch: Path) -> "subprocess.Popen[bytes]":
-        """Start a kernel that works in ``scratch/work`` and keeps its caches in ``scratch/cache``."""
+        """Start a worker that works in ``scratch/work`` and keeps its caches in ``scratch/cache``."""
         limits = {
             "RLIMIT_DATA": self.memory_mb * 2**20,
             "RLIMIT_FSIZE": self.disk_mb * 2**20,
             "RLIMIT_CORE": 0,
-            # The last two are backstops: for a kernel whose marker was killed, and for forks faster than the watch.
+            # The last two are backstops: for a worker whose marker was killed, and for forks faster than the watch.
             "RLIMIT_CPU": int(self.total_seconds) + 1,
             "RLIMIT_NPROC": _tasks() + 32 * self.processes,
         }
@@ -143,7 +143,7 @@ def _bubblewrap(scratch: Path | None, hidden: tuple[Path, ...]) -> list[str]:
 
 @cache
 def _package_folders() -> list[str]:
-    """Wherever packages are installed. With another home and no PYTHONPATH, the kernel would not find them all."""
+    """Wherever packages are installed. With another home and no PYTHONPATH, the worker would not find them all."""
     return [os.path.abspath(path) for path in sys.path if any(Path(path).glob("*.dist-info"))]
 
 

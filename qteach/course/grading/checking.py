@@ -22,8 +22,8 @@ def check_notebook(path: Path) -> list[str]:
         raise UserError(f"{path.name} has no qteach set-up cell. Copy that cell from a fresh copy of the assignment.")
     pool = from_text(setup[1])
     template = [setup_cell(*setup)]
-    for number, problem in enumerate(pool["problems"], 1):
-        template += problem_cells(number, problem)
+    for number, compiled in enumerate(pool["problems"], 1):
+        template += problem_cells(number, compiled)
     restored = restore(template, cells)
     student_id, sandbox = typed_id(restored.cells), Sandbox(home=path.resolve().parent)
     marked = mark_notebook(pool, restored, student_id, lambda steps: execute(steps, sandbox, {}))

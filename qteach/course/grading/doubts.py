@@ -7,11 +7,12 @@ from contextlib import suppress
 from qteach.course.execution.executor import Outcome
 from qteach.course.grading.hand_in import MOST_FILES_MB, HandIn
 from qteach.course.grading.marking import Marked
-from qteach.course.grading.master_copy import Paper
+from qteach.course.grading.master_copy import MasterCopy
+from qteach.course.grading.report import ProblemReport
 from qteach.course.grading.restoring import Restored, sections
 from qteach.course.notebook.answers import automatic, judge
 from qteach.course.notebook.cells import grade_id, problem_of
-from qteach.problems.parts import Data
+from qteach.problems.formats import Compiled, Data
 
 # Errors that a student's own Python raises as well. Any other may come from the marker's surroundings.
 SLIPS = {
@@ -22,8 +23,8 @@ SLIPS = {
 PROSE = re.compile(r"""(#|["']).*?([^\W\d_]+[ ,.;:]+){3}[^\W\d_]""")  # four words in a comment or a string
 
 
-def doubts(paper: Paper, hand_in: HandIn, marked: Marked, scores: Data) -> Iterator[str]:
-    restored, points = hand_in.restored, paper.points
+def doubts(master: MasterCopy, hand_in: HandIn, marked: Marked, scores: dict[str, float | None]) -> Iterator[str]:
+    restored, points = hand_in.restored, master.points
     lost = {name for name, score in scores.items() if score is not None and score < points[name]}
     lost_ordinary = any(not problem_of(name) for name in lost)
     for name, doubt in restored.doubts.items():
@@ -32,24 +33,24 @@ def doubts(paper: Paper, hand_in: HandIn, marked: Marked, scores: Data) -> Itera
             yield f"{id or name}: {doubt}."
     if restored.reordered and lost_ordinary:
         yield "The cells were out of order, and the instructor's tests were run in the released order."
-    pool = {problem["id"]: problem for problem in paper.pool["problems"]}
+    pool = {problem["id"]: problem for problem in master.pool["problems"]}
     for problem in marked.problems:
         if problem["stopped"] and f"check_{problem['id']}" in lost:
             yield f"{problem['id']}: {problem['stopped']}"
         yield from _about_answers(pool[problem["id"]], problem, hand_in)
     if all(name.startswith("written_") for name in lost):
         return
-    if hand_in.packed not in (None, paper.packed):
+    if hand_in.packed not in (None, master.packed):
         yield "The set-up cell differs from the released one, so the student may have seen other numbers."
-    yield from _about_files(paper, hand_in)
-    yield from _about_errors(paper, hand_in, marked)
+    yield from _about_files(master, hand_in)
+    yield from _about_errors(master, hand_in, marked)
 
 
-def may_be_answered_elsewhere(name: str, paper: Paper, hand_in: HandIn, marked: Marked) -> bool:
+def may_be_answered_elsewhere(name: str, master: MasterCopy, hand_in: HandIn, marked: Marked) -> bool:
     """Whether a blank cell's answer could be in a comment, a plot, another cell or a file. Only a person can tell."""
     restored = hand_in.restored
     owners = sections(restored.cells)
-    released = {line.strip() for cell in paper.cells for line in cell["source"].splitlines()}
+    released = {line.strip() for cell in master.cells for line in cell["source"].splitlines()}
     here = [grade_id(cell) for cell in restored.cells].index(name)
     for place, original in restored.originals.items():
         is_near = abs(place - here) == 1 or (problem_of(name) and owners[place] == problem_of(name))
@@ -63,7 +64,7 @@ def may_be_answered_elsewhere(name: str, paper: Paper, hand_in: HandIn, marked: 
             return True
         if is_near and any(PROSE.search(line[:300]) or (line and original.kind != "code") for line in lines):
             return True
-    return bool(hand_in.for_a_person(paper))
+    return bool(hand_in.for_a_person(master))
 
 
 def _is_below_checks(restored: Restored, place: int) -> bool:
@@ -73,7 +74,7 @@ def _is_below_checks(restored: Restored, place: int) -> bool:
     return not (above and above[-1].startswith("problem_")) and not (below and below[0].startswith("check_"))
 
 
-def _about_answers(problem: Data, marked: Data, hand_in: HandIn) -> Iterator[str]:
+def _about_answers(problem: Compiled, marked: ProblemReport, hand_in: HandIn) -> Iterator[str]:
     id = problem["id"]
     checks = [cell.shown for cell in hand_in.cells if re.search(rf"""\.check\(\s*["']{id}["']""", cell.source)]
     for spec, part in zip(automatic(problem), marked["parts"], strict=False):
@@ -90,30 +91,30 @@ def _about_answers(problem: Data, marked: Data, hand_in: HandIn) -> Iterator[str
                 yield f"{id}: the saved check shows an answer for {name} that running from the top does not give."
 
 
-def _about_files(paper: Paper, hand_in: HandIn) -> Iterator[str]:
+def _about_files(master: MasterCopy, hand_in: HandIn) -> Iterator[str]:
     beside = hand_in.beside()
     if sum(path.stat().st_size for path in hand_in.files.values()) > MOST_FILES_MB * 2**20:
         yield f"The largest files beside the notebook were left out: together they exceed {MOST_FILES_MB} MB."
-    for name in sorted(beside.keys() & paper.files.keys()):
-        if beside[name].read_bytes().split() != paper.files[name].read_bytes().split():
+    for name in sorted(beside.keys() & master.files.keys()):
+        if beside[name].read_bytes().split() != master.files[name].read_bytes().split():
             yield f"The student's {name} differs from the assignment's, and the assignment's was used."
 
 
-def _about_errors(paper: Paper, hand_in: HandIn, marked: Marked) -> Iterator[str]:
+def _about_errors(master: MasterCopy, hand_in: HandIn, marked: Marked) -> Iterator[str]:
     restored = hand_in.restored
     stops = " ".join(problem["stopped"] for problem in marked.problems)
     saved = {cell.source: cell.error for cell in hand_in.cells}
     runs = [(restored.cells, marked.outcomes)]
     if marked.as_handed_in is not None:  # that is what the student saw, but it has no hidden tests
         tests = {
-            place: out for place, out in marked.outcomes.items() if grade_id(restored.cells[place]) in paper.points
+            place: out for place, out in marked.outcomes.items() if grade_id(restored.cells[place]) in master.points
         }
         runs = [(restored.handed_in, marked.as_handed_in), (restored.cells, tests)]
     for cells, outcomes in runs:
         for place, outcome in outcomes.items():
             kind, seen = outcome.error.partition(":")[0], saved.get(cells[place]["source"])
             # Students read these too, and the error of a test can quote its hidden lines.
-            error = kind if grade_id(cells[place]) in paper.points else outcome.error
+            error = kind if grade_id(cells[place]) in master.points else outcome.error
             unknown = re.match(r"NameError: name '(\w+)'", error)
             if outcome.stopped:
                 yield from [] if outcome.stopped in stops else [f"A cell {outcome.stopped}."]

@@ -13,23 +13,24 @@ from nbgrader.api import Gradebook
 
 from qteach.course.grading.gradebook import find_entry, score_of
 from qteach.course.grading.marked_notebook import DEFUSED, FILES
-from qteach.course.grading.master_copy import Paper
+from qteach.course.grading.master_copy import MasterCopy
+from qteach.course.grading.report import ProblemReport, Report
 from qteach.course.grading.restoring import sections
 from qteach.course.notebook.cells import WRITTEN_BLANK, grade_id, problem_of
 from qteach.errors import UserError
+from qteach.problems.formats import Compiled, Data
 from qteach.problems.markup import to_html
-from qteach.problems.parts import Data
 from qteach.problems.sheets import labels
 from qteach.problems.templates import fill
 
 MOST_SHOWN = 20_000  # characters of a student's cell
 
 
-def feedback_page(paper: Paper, gradebook: Gradebook, report: Data, *, solutions: bool) -> str:
+def feedback_page(master: MasterCopy, gradebook: Gradebook, report: Report, *, solutions: bool) -> str:
     """The page for a report that has been saved, with the manual marks and comments that the gradebook has now."""
     student = report["student"]
-    entry = find_entry(paper, gradebook, student)
-    notebook = json.loads(paper.course.notebook("autograded", paper.name, student).read_bytes())
+    entry = find_entry(master, gradebook, student)
+    notebook = json.loads(master.course.notebook("autograded", master.name, student).read_bytes())
     everything = [cell | {"source": "".join(cell["source"]).replace(DEFUSED, "<")} for cell in notebook["cells"]]
     cells = {grade_id(cell): cell for cell in everything}
     work = defaultdict(list)  # by problem: the student's code, and the cells that they added
@@ -38,7 +39,7 @@ def feedback_page(paper: Paper, gradebook: Gradebook, report: Data, *, solutions
         if is_answer or cell["metadata"].get("qteach", {}).get("added") or cell.get("id") == FILES:
             work["" if cell.get("id") == FILES else owner].append(_shown(cell))
     comments = {comment.name: comment.manual_comment or "" for comment in entry.comments}
-    points = paper.points
+    points = master.points
     marks = {
         grade.name: {
             "score": None if grade.auto_score is None and grade.manual_score is None else grade.score,
@@ -47,7 +48,7 @@ def feedback_page(paper: Paper, gradebook: Gradebook, report: Data, *, solutions
         }
         for grade in entry.grades
     }
-    pool = {problem["id"]: problem for problem in paper.pool["problems"]}
+    pool = {problem["id"]: problem for problem in master.pool["problems"]}
     problems = [_problem(pool[marked["id"]], marked, cells, marks, comments) for marked in report["problems"]]
     others = [
         _ordinary(cell, marks.get(name), comments.get(name, ""))
@@ -55,8 +56,8 @@ def feedback_page(paper: Paper, gradebook: Gradebook, report: Data, *, solutions
         if report["status"] == "graded" and problem_of(name) not in pool and (name in marks or name in comments)
     ]
     return _template().render(
-        title=paper.pool["title"],
-        row=score_of(paper, gradebook, student),
+        title=master.pool["title"],
+        row=score_of(master, gradebook, student),
         report=report,
         waiting=sum(mark["most"] for mark in marks.values() if mark["score"] is None),
         problems=problems,
@@ -71,7 +72,7 @@ def shows_solutions(page: Path) -> bool:
     return page.exists() and b"<summary>Worked solution" in page.read_bytes()
 
 
-def _problem(problem: Data, marked: Data, cells: Data, marks: Data, comments: dict[str, str]) -> Data:
+def _problem(problem: Compiled, marked: ProblemReport, cells: Data, marks: Data, comments: dict[str, str]) -> Data:
     id, variant = problem["id"], problem["variants"][marked["variant"]]
     verdicts = {part["name"]: part for part in marked["parts"]}
     parts: list[Data] = []

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from qteach.course.grading.master_copy import Paper, digest_of
+from qteach.course.grading.master_copy import MasterCopy, digest_of
 from qteach.course.grading.restoring import Restored, restore
 from qteach.course.notebook.reading import Cell, files_in, read_cells, setup_of
 from qteach.errors import UserError
@@ -42,28 +42,28 @@ class HandIn:
         tops = {name.partition("/")[0] for name in near}
         return {name: path for name, path in kept.items() if name.partition("/")[0] not in tops} | near
 
-    def for_a_person(self, paper: Paper) -> list[str]:
+    def for_a_person(self, master: MasterCopy) -> list[str]:
         """The files that are neither code nor data nor the instructor's own: a photo, say, or a PDF."""
-        ours = {*RECEIPTS, self.name, *paper.files}
+        ours = {*RECEIPTS, self.name, *master.files}
         return [name for name in self.files if name not in ours and not name.lower().endswith(FOR_CODE)]
 
 
-def submitted_files(paper: Paper, student: str) -> dict[str, Path]:
-    folder = paper.course.place("submitted", paper.name, student)
+def submitted_files(master: MasterCopy, student: str) -> dict[str, Path]:
+    folder = master.course.place("submitted", master.name, student)
     return {path.relative_to(folder).as_posix(): path for path in files_in(folder)}
 
 
-def fingerprint(paper: Paper, student: str) -> str:
+def fingerprint(master: MasterCopy, student: str) -> str:
     """Changes whenever the submission or the assignment does. It is "" if the submission cannot be read."""
     try:
-        return digest_of(submitted_files(paper, student), paper.digest + paper.doubts.get(student, ""))
+        return digest_of(submitted_files(master, student), master.digest + master.doubts.get(student, ""))
     except OSError:
         return ""
 
 
-def open_hand_in(paper: Paper, student: str) -> HandIn:
+def open_hand_in(master: MasterCopy, student: str) -> HandIn:
     """The notebook to mark, whatever it is called: of those that are this assignment's, the one with most answers."""
-    files, found, refusals, damaged = submitted_files(paper, student), [], [], []
+    files, found, refusals, damaged = submitted_files(master, student), [], [], []
     for name, path in files.items():
         if not re.search(r"\.ipynb|\.json$", name, re.I):
             continue
@@ -73,11 +73,11 @@ def open_hand_in(paper: Paper, student: str) -> HandIn:
             refusals.append(Refused("unreadable", str(error)))
             damaged += [error] if path.suffix == ".ipynb" else []
             continue
-        setup, restored = setup_of(cells), restore(paper.cells, cells)
-        if setup and setup[0] != paper.name:
+        setup, restored = setup_of(cells), restore(master.cells, cells)
+        if setup and setup[0] != master.name:
             refusals.insert(0, Refused("wrong_assignment", f"{path.name} is the notebook of {setup[0][:64]}."))
         elif not setup and not restored.recognised:
-            refusals.insert(0, Refused("wrong_assignment", f"{path.name} has none of the problems of {paper.name}."))
+            refusals.insert(0, Refused("wrong_assignment", f"{path.name} has none of the problems of {master.name}."))
         else:
             found.append(HandIn(name, cells, restored, setup[1] if setup else None, files))
     if not found:
@@ -87,7 +87,7 @@ def open_hand_in(paper: Paper, student: str) -> HandIn:
         if others:
             raise Refused("unreadable", f"There is no notebook, only {', '.join(others[:3])}.")
         raise Refused("missing", "Nothing was handed in.")
-    best = max(found, key=lambda one: (_effort(one), files[one.name].name == f"{paper.name}.ipynb"))
+    best = max(found, key=lambda one: (_effort(one), files[one.name].name == f"{master.name}.ipynb"))
     rivals = [one.name for one in found if any(_effort(one)) and one.restored.cells != best.restored.cells]
     others = [f"{name} holds other answers." for name in rivals[:1]] + [str(error) for error in damaged[:1]]
     best.flags.extend(f"{best.name} was marked, but {other}" for other in others)

@@ -7,18 +7,19 @@ from qteach.course.execution.executor import Outcome
 from qteach.course.grading import pictures
 from qteach.course.grading.hand_in import DOCUMENTS, HandIn
 from qteach.course.grading.marking import Marked
-from qteach.course.grading.master_copy import Paper
+from qteach.course.grading.master_copy import MasterCopy
+from qteach.course.grading.report import Report
 from qteach.course.notebook.cells import SETUP_CALL, grade_id
 from qteach.course.notebook.reading import Cell
-from qteach.problems.parts import Data
+from qteach.problems.formats import Data
 
 DEFUSED = "<\u200b"  # with a zero-width space after it, "<" opens no tag, and still reads well in a formula
 FILES = "files"  # the id of the cell that shows what else was handed in
 
 
-def marked_cells(paper: Paper, hand_in: HandIn, marked: Marked, report: Data) -> list[Data]:
+def marked_cells(master: MasterCopy, hand_in: HandIn, marked: Marked, report: Report) -> list[Data]:
     """The restored cells with their outputs and pictures, and then the student's other files."""
-    restored, album = hand_in.restored, pictures.Album(hand_in.files | paper.files)
+    restored, album = hand_in.restored, pictures.Album(hand_in.files | master.files)
     cells = []
     for place, cell in enumerate(restored.cells):
         original = restored.originals.get(place, Cell(cell["cell_type"], ""))
@@ -33,7 +34,7 @@ def marked_cells(paper: Paper, hand_in: HandIn, marked: Marked, report: Data) ->
             cells.append(cell | _as_text(cell["source"], original.pictures, album))
     if album.missing and None in report["scores"].values():
         report["notes"].append(f"A picture in the notebook was not handed in, or cannot be shown: {album.missing[0]}")
-    if others := [name for name in hand_in.for_a_person(paper) if hand_in.files[name] not in album.used]:
+    if others := [name for name in hand_in.for_a_person(master) if hand_in.files[name] not in album.used]:
         text = "\n\n".join(["**Also handed in:**", *map(_file_line, others[:50])])
         cells.append({"id": FILES, "metadata": {}} | _as_text(text, {}, album))
     return cells
@@ -57,7 +58,7 @@ def _file_line(name: str) -> str:
     return f"[{label}]({address})" if name.lower().endswith(DOCUMENTS) else f"{label}, which is in `submitted/`"
 
 
-def _outputs(cell: Data, original: Cell, outcome: Outcome, report: Data) -> list[Data]:
+def _outputs(cell: Data, original: Cell, outcome: Outcome, report: Report) -> list[Data]:
     text = outcome.text + outcome.result
     for problem in report["problems"]:
         if grade_id(cell) == f"check_{problem['id']}":

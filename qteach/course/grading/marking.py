@@ -13,13 +13,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from qteach.course.execution.executor import Outcome
+from qteach.course.execution.protocol import Record
 from qteach.course.grading.planning import Plan, plan
+from qteach.course.grading.report import PartReport, ProblemReport
 from qteach.course.grading.restoring import Restored
 from qteach.course.notebook.answers import automatic, judge
 from qteach.course.notebook.cells import grade_id, problem_of
-from qteach.course.notebook.pool import plain_id, variant_of
+from qteach.course.notebook.pool import Pool, plain_id, variant_of
+from qteach.problems.formats import Compiled, Data, Spec
 from qteach.problems.marking import Verdict
-from qteach.problems.parts import Data
 
 RunSteps = Callable[[list[str]], list[Outcome]]
 
@@ -31,12 +33,12 @@ class Marked:
     ``as_handed_in`` has the same for the student's own cells, if those were run too.
     """
 
-    problems: list[Data]
+    problems: list[ProblemReport]
     outcomes: dict[int, Outcome]
     as_handed_in: dict[int, Outcome] | None = None
 
 
-def mark_notebook(pool: Data, restored: Restored, student_id: str, run: RunSteps) -> Marked:
+def mark_notebook(pool: Pool, restored: Restored, student_id: str, run: RunSteps) -> Marked:
     """Mark every problem of the pool that has a place in the notebook."""
     known = {problem["id"]: problem for problem in pool["problems"]}
     ids = [problem_of(grade_id(cell)) for cell in restored.cells]
@@ -78,14 +80,14 @@ def typed_id(cells: list[Data]) -> str:
     return ""
 
 
-def _merit(problem: Data) -> tuple[float, int]:
+def _merit(problem: ProblemReport) -> tuple[float, int]:
     parts = problem["parts"]
     return sum(part["score"] for part in parts), sum(part["outcome"] == "recorded" for part in parts)
 
 
 def _mark_problem(
-    problem: Data, variant: int, specs: list[Data], work: list[tuple[str, Outcome]], records: list[Data]
-) -> Data:
+    problem: Compiled, variant: int, specs: list[Spec], work: list[tuple[str, Outcome]], records: list[Record]
+) -> ProblemReport:
     """``work`` has the nbgrader id and the outcome of each of the problem's cells."""
     id, stopped, errors = problem["id"], "", []
     for name, outcome in work:
@@ -101,14 +103,14 @@ def _mark_problem(
     return {"id": id, "variant": variant, "stopped": stopped, "errors": errors, "parts": parts}
 
 
-def _mark_part(problem: Data, variant: int, spec: Data, records: list[Data], stopped: str) -> Data:
+def _mark_part(problem: Compiled, variant: int, spec: Spec, records: list[Record], stopped: str) -> PartReport:
     """The last answer checked counts. A better one counts instead, but ``changed`` then tells a person."""
     name = spec["name"]
     own = [record for record in records if record["problem"] == problem["id"]]
     theirs = [record["answers"].get(name) for record in records if record["problem"] != problem["id"]]
     tries = [(record, judge(problem, variant, spec, record["answers"][name])) for record in own]
 
-    def standing(attempt: tuple[Data, Verdict]) -> tuple[bool, bool, bool]:
+    def standing(attempt: tuple[Record, Verdict]) -> tuple[bool, bool, bool]:
         # A cell of checks at the notebook's end reads whichever problem's W came last.
         record, verdict = attempt
         return (
@@ -117,7 +119,10 @@ def _mark_part(problem: Data, variant: int, spec: Data, records: list[Data], sto
             record is own[0] or record["answers"][name] not in theirs,
         )
 
-    nothing: tuple[Data, Verdict] = {"answers": {name: {}}}, judge(problem, variant, spec, {})
+    nothing: tuple[Record, Verdict] = (
+        Record(problem="", answers={name: {}}, checked=False),
+        judge(problem, variant, spec, {}),
+    )
     last = max(reversed(tries), key=standing, default=nothing)
     record, verdict = max([last, *tries], key=lambda attempt: attempt[1].right)
     if stopped and verdict.outcome == "missing":

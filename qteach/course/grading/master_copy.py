@@ -12,14 +12,14 @@ from qteach.course.authoring.releasing import model_pictures, release
 from qteach.course.folder import Course
 from qteach.course.ledger import Ledger
 from qteach.course.notebook.cells import SETUP, SETUP_CALL, grade_id
-from qteach.course.notebook.pool import for_students, from_text
+from qteach.course.notebook.pool import Pool, for_students, from_text
 from qteach.course.notebook.reading import LARGEST_MB, files_in
 from qteach.errors import UserError
-from qteach.problems.parts import Data
+from qteach.problems.formats import Data
 
 
 @dataclass(frozen=True)
-class Paper:
+class MasterCopy:
     """``packed`` is the data in the set-up cell. ``digest`` changes with anything that could change a mark.
 
     ``doubts`` has, by student, what their LMS gave reason to doubt: that the work is only a draft, say.
@@ -27,7 +27,7 @@ class Paper:
 
     course: Course
     name: str
-    pool: Data
+    pool: Pool
     cells: list[Data]
     metadata: Data
     packed: str
@@ -42,7 +42,7 @@ class Paper:
         return {cell["grade_id"]: float(cell["points"]) for cell in about if cell.get("grade") or cell.get("task")}
 
 
-def load_paper(course: Course, name: str, gradebook: Gradebook) -> Paper:
+def load_master_copy(course: Course, name: str, gradebook: Gradebook) -> MasterCopy:
     """An assignment that is not yet in the gradebook, as in a fresh copy of a course, is entered first."""
     pool = course.load_pool(name)
     released = course.notebook("release", name)
@@ -78,10 +78,10 @@ def load_paper(course: Course, name: str, gradebook: Gradebook) -> Paper:
     secret = model_pictures(course, name)
     files = {key: path for key, path in files.items() if key not in secret}
     doubts = {id: receipt.doubt for id, receipt in Ledger.load(course, name).receipts.items() if receipt.doubt}
-    paper = Paper(course, name, pool, cells, notebook["metadata"], setup[2], files, digest, doubts)
-    if paper.points != {cell.name: cell.max_score for cell in (*entry.grade_cells, *entry.task_cells)}:
+    master = MasterCopy(course, name, pool, cells, notebook["metadata"], setup[2], files, digest, doubts)
+    if master.points != {cell.name: cell.max_score for cell in (*entry.grade_cells, *entry.task_cells)}:
         raise stale
-    return paper
+    return master
 
 
 def digest_of(files: dict[str, Path], salt: str) -> str:

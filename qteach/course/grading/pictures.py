@@ -11,7 +11,7 @@ from PIL import Image, ImageOps
 
 from qteach.course.notebook.cells import PICTURE
 from qteach.course.notebook.reading import LARGEST_MB
-from qteach.problems.parts import Data
+from qteach.problems.formats import Data
 
 ENDINGS = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".bmp", ".tif", ".tiff", ".svg")
 FORMATS = ["PNG", "JPEG", "GIF", "WEBP", "BMP", "TIFF"]  # for some others Pillow would start a program

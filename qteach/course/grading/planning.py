@@ -10,7 +10,7 @@ from qteach.course.execution.protocol import UNCOUNTED
 from qteach.course.grading.restoring import sections
 from qteach.course.notebook.answers import questions
 from qteach.course.notebook.cells import SETUP_CALL, given_line, grade_id
-from qteach.problems.parts import Data
+from qteach.problems.formats import Compiled, Data
 
 
 @dataclass
@@ -26,7 +26,9 @@ class Plan:
         self.steps.append(f"{UNCOUNTED}_qteach.{method}({problem!r})")
 
 
-def plan(problems: Data, variants: dict[str, int], cells: list[Data], blanks: Collection[str] | None = None) -> Plan:
+def plan(
+    problems: dict[str, Compiled], variants: dict[str, int], cells: list[Data], blanks: Collection[str] | None = None
+) -> Plan:
     """Run the cells from the top, as Jupyter would.
 
     Given ``blanks``, the answer cells that are untouched, it also forgives work that stands above a problem's numbers.
@@ -58,7 +60,7 @@ def plan(problems: Data, variants: dict[str, int], cells: list[Data], blanks: Co
     return result
 
 
-def _opens_as_released(problem: Data, first: Data) -> bool:
+def _opens_as_released(problem: Compiled, first: Data) -> bool:
     """Whether a problem's first code is its answer cell, and that begins by fetching the numbers."""
     fetches = not problem["variants"][0]["given"] or first["source"].lstrip().startswith(given_line(problem))
     return grade_id(first) == f"answer_{problem['id']}" and fetches

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from qteach.course.notebook.cells import SETUP, SETUP_CALL, grade_id, problem_of
 from qteach.course.notebook.reading import Cell
-from qteach.problems.parts import Data
+from qteach.problems.formats import Data
 
 TOP = ""  # the place of the cells above the first nbgrader cell
 ID_CELL = re.compile(r"student_id *=.*")

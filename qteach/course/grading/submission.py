@@ -11,14 +11,14 @@ from qteach.course.grading.hand_in import HandIn, Refused, fingerprint, open_han
 from qteach.course.grading.instructor_cells import mark_test
 from qteach.course.grading.marked_notebook import marked_cells, remarks_cell
 from qteach.course.grading.marking import Marked, mark_notebook, typed_id
-from qteach.course.grading.master_copy import Paper
+from qteach.course.grading.master_copy import MasterCopy
+from qteach.course.grading.report import Report, empty_report
 from qteach.course.grading.restoring import restore
 from qteach.course.notebook.cells import grade_id
 from qteach.course.notebook.pool import plain_id
 from qteach.errors import UserError
-from qteach.problems.parts import Data
+from qteach.problems.formats import Data
 
-FORMAT = 1
 Execute = Callable[[list[str], Mapping[str, Path]], list[Outcome]]
 
 
@@ -26,44 +26,43 @@ Execute = Callable[[list[str], Mapping[str, Path]], list[Outcome]]
 class Graded:
     """A report, and the notebook that Formgrader shows."""
 
-    report: Data
+    report: Report
     notebook: Data
 
 
-def grade_submission(paper: Paper, student: str, execute: Execute) -> Graded:
-    report: Data = {"format": FORMAT, "student": student, "fingerprint": fingerprint(paper, student), "file": ""}
-    report |= {"status": "graded", "notes": [], "flags": [], "problems": [], "scores": {}, "digests": {}}
+def grade_submission(master: MasterCopy, student: str, execute: Execute) -> Graded:
+    report = empty_report(student, fingerprint(master, student))
     try:
-        cells = _grade(paper, student, execute, report)
+        cells = _grade(master, student, execute, report)
     except Exception as error:  # no submission may stop the batch
         cause = error if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
         status, why = error.args if isinstance(error, Refused) else ("failed", f"Marking failed. {cause}")
         report |= {"status": status, "flags": [why], "problems": [], "scores": {}, "digests": {}}
-        cells = restore(paper.cells, []).cells
-    if student in paper.doubts:
-        report["flags"].insert(0, paper.doubts[student])
+        cells = restore(master.cells, []).cells
+    if student in master.doubts:
+        report["flags"].insert(0, master.doubts[student])
     if remarks := report["flags"] + report["notes"]:
         cells.insert(0, remarks_cell(remarks))
-    return Graded(report, {"cells": cells, "metadata": paper.metadata, "nbformat": 4, "nbformat_minor": 5})
+    return Graded(report, {"cells": cells, "metadata": master.metadata, "nbformat": 4, "nbformat_minor": 5})
 
 
-def _grade(paper: Paper, student: str, execute: Execute, report: Data) -> list[Data]:
-    hand_in = open_hand_in(paper, student)
+def _grade(master: MasterCopy, student: str, execute: Execute, report: Report) -> list[Data]:
+    hand_in = open_hand_in(master, student)
     report["file"] = hand_in.files[hand_in.name].name
-    work = {f"work/{name}": path for name, path in (hand_in.beside() | paper.files).items()}
-    marked = mark_notebook(paper.pool, hand_in.restored, student, lambda steps: execute(steps, work))
+    work = {f"work/{name}": path for name, path in (hand_in.beside() | master.files).items()}
+    marked = mark_notebook(master.pool, hand_in.restored, student, lambda steps: execute(steps, work))
     report["problems"] = marked.problems
-    _score(paper, hand_in, marked, report)
-    report["flags"] += [*hand_in.flags, *doubts(paper, hand_in, marked, report["scores"])]
+    _score(master, hand_in, marked, report)
+    report["flags"] += [*hand_in.flags, *doubts(master, hand_in, marked, report["scores"])]
     _compare_ids(student, typed_id(hand_in.restored.cells), report)
     report["flags"] = list(dict.fromkeys(report["flags"]))[:20]
-    return marked_cells(paper, hand_in, marked, report)
+    return marked_cells(master, hand_in, marked, report)
 
 
-def _score(paper: Paper, hand_in: HandIn, marked: Marked, report: Data) -> None:
+def _score(master: MasterCopy, hand_in: HandIn, marked: Marked, report: Report) -> None:
     """Fill in each cell's automatic marks, with ``None`` where a person must give them."""
     checks = {f"check_{problem['id']}": problem["parts"] for problem in marked.problems}
-    restored, points = hand_in.restored, paper.points
+    restored, points = hand_in.restored, master.points
     for place, cell in enumerate(restored.cells):
         if (name := grade_id(cell)) not in points:
             continue
@@ -78,7 +77,7 @@ def _score(paper: Paper, hand_in: HandIn, marked: Marked, report: Data) -> None:
             report["flags"] += [f"The test {name} {doubt}."] if doubt else []
         elif name not in restored.untouched or name in restored.doubts:
             report["scores"][name] = None
-        elif may_be_answered_elsewhere(name, paper, hand_in, marked):
+        elif may_be_answered_elsewhere(name, master, hand_in, marked):
             report["scores"][name], answer = None, report["fingerprint"]
             report["notes"].append("An answer cell is blank, so a person will look for its answer in the other work.")
         else:
@@ -88,7 +87,7 @@ def _score(paper: Paper, hand_in: HandIn, marked: Marked, report: Data) -> None:
     report["notes"] = list(dict.fromkeys(report["notes"]))
 
 
-def _compare_ids(student: str, typed: str, report: Data) -> None:
+def _compare_ids(student: str, typed: str, report: Report) -> None:
     if typed == plain_id(student):
         return
     says = f"says student_id is '{typed[:64]}'" if typed else "has no student_id"

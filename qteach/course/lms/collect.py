@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qteach._support.locations import scratch
 from qteach.course.folder import Course
-from qteach.course.grading.master_copy import digest_of, load_paper
+from qteach.course.grading.master_copy import digest_of, load_master_copy
 from qteach.course.ledger import Ledger, Receipt
 from qteach.course.lms.download import open_download
 from qteach.course.lms.matching import Evidence, Matcher, row_of
@@ -48,7 +48,7 @@ def collect(
 ) -> Collected:
     """``told`` maps an LMS's number for someone, or a file's path in the download, to a student's id."""
     with course.gradebook() as gradebook:
-        load_paper(course, name, gradebook)
+        load_master_copy(course, name, gradebook)
         students = enrolled(gradebook)
     if not students:
         raise UserError("The course has no students to match the files to. Add them first: qteach roster FILE")

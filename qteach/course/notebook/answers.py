@@ -1,8 +1,4 @@
-"""Recording a problem's answers where the student's code runs, and judging the record, which can happen anywhere.
-
-A record maps each part's name to ``{"value": data}``, or for a function to what it returned: on the ``examples``, on
-the unseen ``cases``, whether it used a ``solver``, and the ``error`` that an example raised.
-"""
+"""Recording a problem's answers where the student's code runs, and judging the record, which can happen anywhere."""
 
 import copy
 import sys
@@ -10,11 +6,12 @@ from collections.abc import Callable, Mapping
 from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
 from types import FrameType
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from qteach.problems.compiling import key_of
+from qteach.problems.formats import Compiled, Spec, Value
 from qteach.problems.marking import Verdict, mark, mark_function, unreadable
-from qteach.problems.parts import ZERO, Data
+from qteach.problems.parts import ZERO
 from qteach.problems.sheets import call_text
 from qteach.problems.values import close, rounded, shape, to_data
 
@@ -22,16 +19,33 @@ SOLVERS = ("qteach.markov", "qteach.queues", "qteach.networks", "qteach.simulati
 RECORDED = Verdict("recorded", "Recorded.")
 
 
-def automatic(problem: Data) -> list[Data]:
+class Question(TypedDict):
+    """What to record: a part's name and, for a function, the arguments to call it with. No answer is in it."""
+
+    name: str
+    examples: NotRequired[list[list[Value]]]
+    cases: NotRequired[list[list[Value]]]
+
+
+class Answer(TypedDict, total=False):
+    """A variable's ``value``, or else what a function returned, with ``None`` where it failed."""
+
+    value: Value
+    examples: list[Value]
+    cases: list[Value]
+    solver: bool  # whether it called one of qteach's
+    error: str  # the first that an example raised
+
+
+def automatic(problem: Compiled) -> list[Spec]:
     """The parts that need no person to mark them."""
     return [spec for spec in problem["parts"] if spec["kind"] != "written"]
 
 
-def questions(problem: Data) -> list[Data]:
-    """What to record: each part's name and, for a function, the arguments to call it with. No answer is in it."""
+def questions(problem: Compiled) -> list[Question]:
     asked = []
     for spec in automatic(problem):
-        question = {"name": spec["name"]}
+        question: Question = {"name": spec["name"]}
         if spec["kind"] == "function":
             cases = problem["keys"][spec["name"]]["cases"] if "keys" in problem else []
             question["examples"] = [case["arguments"] for case in spec["examples"]]
@@ -40,9 +54,9 @@ def questions(problem: Data) -> list[Data]:
     return asked
 
 
-def record(asked: list[Data], namespace: Mapping[str, Any]) -> Data:
+def record(asked: list[Question], namespace: Mapping[str, Any]) -> dict[str, Answer]:
     """Read the answers out of a notebook's variables."""
-    found = {}
+    found: dict[str, Answer] = {}
     for question in asked:
         value = namespace.get(question["name"])
         if "cases" in question and callable(value):
@@ -58,11 +72,11 @@ class Variables:
     def __init__(self) -> None:
         self._checked: dict[str, tuple[str, Any]] = {}  # by name: the problem that last read it, and what it held
 
-    def check(self, problem: str, asked: list[Data], namespace: Mapping[str, Any]) -> Data:
+    def check(self, problem: str, asked: list[Question], namespace: Mapping[str, Any]) -> dict[str, Answer]:
         self._checked |= {question["name"]: (problem, namespace.get(question["name"])) for question in asked}
         return record(asked, namespace)
 
-    def forget_others(self, problem: str, asked: list[Data], namespace: dict[str, Any]) -> None:
+    def forget_others(self, problem: str, asked: list[Question], namespace: dict[str, Any]) -> None:
         """Another problem's answer ``W`` must not be taken for this one's. Any other ``W`` is left alone."""
         for name in (question["name"] for question in asked):
             owner, value = self._checked.get(name, (problem, None))
@@ -70,12 +84,13 @@ class Variables:
                 namespace.pop(name, None)
 
 
-def judge(problem: Data, variant: int, spec: Data, answer: Data) -> Verdict:
+def judge(problem: Compiled, variant: int, spec: Spec, answer: Answer) -> Verdict:
     """The verdict on one recorded answer. For a problem without its keys, only on the answer's form."""
-    key = key_of(problem, variant, spec["name"]) if "keys" in problem else None
+    if spec["kind"] != "function" and "keys" in problem:
+        return mark(spec, key_of(problem, variant, spec["name"]), answer.get("value"))
     if spec["kind"] != "function":
-        value = answer.get("value")
-        return mark(spec, key, value) if key else unreadable(spec, value) or RECORDED
+        return unreadable(spec, answer.get("value")) or RECORDED
+    key = problem.get("keys", {}).get(spec["name"])
     name = f"`{spec['name']}`"
     if "cases" not in answer:
         if answer.get("value") is None:
@@ -99,7 +114,7 @@ def judge(problem: Data, variant: int, spec: Data, answer: Data) -> Verdict:
     return RECORDED
 
 
-def _missed_example(spec: Data, answer: Data) -> str:
+def _missed_example(spec: Spec, answer: Answer) -> str:
     """A sentence on the first of the question's own examples that comes out wrong, which the student can debug."""
     for case, got in zip(spec["examples"], answer["examples"], strict=False):
         if shape(got) is not None and not close(got, case["value"], spec["tolerance"], ZERO):
@@ -119,8 +134,8 @@ class _Discard(StringIO):
         return len(text)
 
 
-def _try_out(function: Callable[..., Any], question: Data) -> Data:
-    found: Data = {"examples": [], "cases": [], "solver": False, "error": ""}
+def _try_out(function: Callable[..., Any], question: Question) -> Answer:
+    found: Answer = {"examples": [], "cases": [], "solver": False, "error": ""}
 
     def watch(frame: FrameType, event: str, argument: Any) -> None:
         # Watching the calls, rather than reading the source, also sees through an alias or a helper.

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from qteach.course.notebook.answers import Variables, automatic, judge, questions
+from qteach.course.notebook.answers import Answer, Variables, automatic, judge, questions
 from qteach.course.notebook.pool import from_text, plain_id, variant_of
 from qteach.errors import UserError
+from qteach.problems.formats import Compiled
 from qteach.problems.marking import Verdict
-from qteach.problems.parts import Data
 from qteach.problems.templates import fill
 from qteach.problems.values import shape
 
@@ -76,8 +76,8 @@ class Assignment:
         if not complete and os.environ.get("NBGRADER_VALIDATING"):
             raise AssertionError("\n".join(lines))  # nbgrader's Validate button looks only for errors
 
-    def _problem(self, id: str) -> Data:
-        problems: dict[str, Data] = {problem["id"]: problem for problem in self._data["problems"]}
+    def _problem(self, id: str) -> Compiled:
+        problems = {problem["id"]: problem for problem in self._data["problems"]}
         if id not in problems:
             raise UserError(f"{self._name} has no problem {id!r}. It has: {', '.join(problems)}.")
         return problems[id]
@@ -93,7 +93,7 @@ def _student_id(namespace: Mapping[str, Any]) -> str:
     return plain_id(namespace.get("student_id", ""))
 
 
-def _line(name: str, answer: Data, verdict: Verdict) -> str:
+def _line(name: str, answer: Answer, verdict: Verdict) -> str:
     """A verdict, with the number that it is about: that shows up a variable left over from an earlier try."""
     message = verdict.message
     if not message.startswith(f"`{name}`"):

@@ -10,9 +10,9 @@ import re
 import textwrap
 
 from qteach.course.notebook.answers import automatic
-from qteach.course.notebook.pool import for_students, to_text, variant_of
+from qteach.course.notebook.pool import Pool, for_students, to_text, variant_of
+from qteach.problems.formats import Compiled, Data, Spec, Variant
 from qteach.problems.marking import tolerance_note
-from qteach.problems.parts import Data
 from qteach.problems.sheets import examples, labels
 from qteach.problems.templates import unfilled
 
@@ -44,7 +44,7 @@ CHECKS = {
 }
 
 
-def solution_notebook(pool: Data) -> Data:
+def solution_notebook(pool: Pool) -> Data:
     """The notebook that nbgrader calls the source."""
     metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -73,7 +73,7 @@ def setup_cell(name: str, data: str) -> Data:
     return cell
 
 
-def problem_cells(number: int, problem: Data) -> list[Data]:
+def problem_cells(number: int, problem: Compiled) -> list[Data]:
     """A problem's cells. Without the model answer in ``problem``, the answer cell holds the student's blanks."""
     id, parts = problem["id"], list(zip(labels(problem), problem["parts"], strict=True))
     prompts = [label + _prompt(spec) for label, spec in parts if spec["kind"] != "written"]
@@ -123,9 +123,9 @@ def marks_in_words(points: float) -> str:
     return f"{points:g} mark{'' if points == 1 else 's'}"
 
 
-def _reading(pool: Data) -> str:
+def _reading(pool: Pool) -> str:
     """A paragraph that names the chapters, if the problems have any."""
-    chapters = [str(number) for number in sorted({problem["chapter"] for problem in pool["problems"]} - {None})]
+    chapters = [str(number) for number in sorted({problem["chapter"] or 0 for problem in pool["problems"]} - {0})]
     if not chapters:
         return ""
     listed = f"chapters {', '.join(chapters[:-1])} and {chapters[-1]}" if chapters[1:] else f"chapter {chapters[0]}"
@@ -133,7 +133,7 @@ def _reading(pool: Data) -> str:
     return f"This goes with {listed} of the book.{solutions}\n\n"
 
 
-def _prompt(spec: Data) -> str:
+def _prompt(spec: Spec) -> str:
     lines = [unfilled(spec["prompt"])]
     notes = [f"in {spec['unit']}" if spec.get("unit") else "", tolerance_note(spec)]
     if spec["kind"] == "function":
@@ -144,7 +144,7 @@ def _prompt(spec: Data) -> str:
     return "\n".join([f"{lines[0]} *({how}; {marks_in_words(spec['points'])}.)*", "", *lines[1:]]).strip()
 
 
-def _blank(spec: Data) -> str:
+def _blank(spec: Spec) -> str:
     if spec["kind"] == "function":
         return f"\ndef {spec['name']}({', '.join(spec['parameters'])}):\n    ...\n"
     if spec["kind"] == "choice":
@@ -156,7 +156,7 @@ def _blank(spec: Data) -> str:
     return f"{spec['name']} = ..." + (f"  # {note}" if note else "")
 
 
-def given_line(problem: Data) -> str:
+def given_line(problem: Compiled) -> str:
     # It stands in the answer cell, so that going back to a problem never finds another problem's numbers.
     names, call = ", ".join(problem["variants"][0]["given"]), f'homework.given("{problem["id"]}")'
     if not names:
@@ -166,7 +166,7 @@ def given_line(problem: Data) -> str:
     return "(\n" + textwrap.indent(textwrap.fill(names, 92), "    ") + f"\n) = {call}"
 
 
-def _worked_solution(problem: Data, variant: Data) -> Data:
+def _worked_solution(problem: Compiled, variant: Variant) -> Data:
     numbers = ", ".join(f"`{name} = {value!r}`" for name, value in variant["given"].items())
     source = f"**Worked solution**{f', for {numbers}' if numbers else ''}.\n\n{variant['solution']}"
     cell = _cell("markdown", f"solution_{problem['id']}", source, role=None)

@@ -1,8 +1,6 @@
 """An assignment's frozen problems, who gets which variant, and the share of it all that students receive.
 
-A pool is JSON: ``format``, ``name``, ``title``, ``graded``, ``problems`` (compiled, with every variant) and
-``notebooks`` (digests of the two notebooks as they were generated). Nothing is drawn or solved after it is written,
-which is why an upgrade cannot change anyone's numbers.
+Nothing is drawn or solved after a pool is written, which is why an upgrade cannot change anyone's numbers.
 """
 
 import base64
@@ -10,11 +8,23 @@ import bz2
 import hashlib
 import json
 import unicodedata
+from typing import NotRequired, TypedDict
 
 from qteach.errors import UserError
-from qteach.problems.parts import Data
+from qteach.problems.formats import Compiled, Variant
 
 FORMAT = 1
+
+
+class Pool(TypedDict):
+    """Stored as JSON, compressed. The data in a released notebook has the same form, with less in it."""
+
+    format: int
+    name: str
+    title: str
+    graded: bool
+    problems: list[Compiled]
+    notebooks: NotRequired[dict[str, str]]  # digests of the "source" and the "release" as they were generated
 
 
 def plain_id(student_id: object) -> str:
@@ -22,7 +32,7 @@ def plain_id(student_id: object) -> str:
     return unicodedata.normalize("NFC", str(student_id)).strip().lower()
 
 
-def variant_of(assignment: str, problem: Data, student_id: object) -> int:
+def variant_of(assignment: str, problem: Compiled, student_id: object) -> int:
     """Which variant a student gets. The manual states this rule, and it must never change.
 
     >>> variant_of("hw1", {"id": "kiosk", "variants": range(200)}, " Alice ")
@@ -32,27 +42,35 @@ def variant_of(assignment: str, problem: Data, student_id: object) -> int:
     return int(hashlib.sha256(text.encode(errors="replace")).hexdigest(), 16) % len(problem["variants"])
 
 
-def for_students(pool: Data) -> Data:
+def for_students(pool: Pool) -> Pool:
     """What goes into the released notebook. Fields are chosen by name, so a new secret stays out by default."""
-    graded = pool["graded"]
-    of_problem = ["id", "title", "statement", "parts"] + ([] if graded else ["keys"])
-    of_variant = ["given"] + ([] if graded else ["keys", "hint"])
-    problems = [
-        {field: problem[field] for field in of_problem}
-        | {"variants": [{field: variant[field] for field in of_variant} for variant in problem["variants"]]}
-        for problem in pool["problems"]
+    problems = [_problem_for_students(problem, pool["graded"]) for problem in pool["problems"]]
+    return Pool(format=pool["format"], name=pool["name"], title=pool["title"], graded=pool["graded"], problems=problems)
+
+
+def _problem_for_students(problem: Compiled, graded: bool) -> Compiled:
+    variants = [
+        Variant(given=one["given"]) if graded else Variant(given=one["given"], keys=one["keys"], hint=one["hint"])
+        for one in problem["variants"]
     ]
-    return {"format": FORMAT, "name": pool["name"], "title": pool["title"], "graded": graded, "problems": problems}
+    shown = Compiled(
+        id=problem["id"],
+        title=problem["title"],
+        statement=problem["statement"],
+        parts=problem["parts"],
+        variants=variants,
+    )
+    return shown if graded else shown | {"keys": problem["keys"]}
 
 
-def compress(data: Data) -> bytes:
+def compress(data: Pool) -> bytes:
     # Unlike zlib, whose forks differ, bzip2 gives the same bytes everywhere.
     return bz2.compress(json.dumps(data, separators=(",", ":")).encode())
 
 
-def decompress(packed: bytes, what: str) -> Data:
+def decompress(packed: bytes, what: str) -> Pool:
     try:
-        data: Data = json.loads(bz2.decompress(packed))
+        data: Pool = json.loads(bz2.decompress(packed))
         version = int(data["format"])
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise UserError(f"{what} is damaged. Get a fresh copy.") from error
@@ -61,12 +79,12 @@ def decompress(packed: bytes, what: str) -> Data:
     return data
 
 
-def to_text(data: Data) -> str:
+def to_text(data: Pool) -> str:
     """Data as one line that can stand in a cell."""
     return base64.b64encode(compress(data)).decode()
 
 
-def from_text(text: str) -> Data:
+def from_text(text: str) -> Pool:
     try:
         packed = base64.b64decode(text)
     except ValueError:

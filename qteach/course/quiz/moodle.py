@@ -11,17 +11,18 @@ from functools import partial
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from xml.sax.saxutils import unescape
 
+from qteach.course.notebook.pool import Pool
 from qteach.course.quiz.flat_formulas import flattened
 from qteach.course.quiz.questions import Contents, entries, grid, margin, part_name, question_html
 from qteach.problems.compiling import key_of
+from qteach.problems.formats import Compiled, Spec
 from qteach.problems.markup import to_html
-from qteach.problems.parts import Data
 from qteach.problems.sheets import solution_text
 
 CANNOT = {"function": "Moodle cannot run a student's function"}
 
 
-def moodle_xml(pool: Data, variants: int, contents: Contents) -> bytes:
+def moodle_xml(pool: Pool, variants: int, contents: Contents) -> bytes:
     quiz = Element("quiz")
     for number, problem in enumerate(pool["problems"], 1):
         parts, count = contents.askable(problem, CANNOT), min(variants, len(problem["variants"]))
@@ -48,7 +49,7 @@ def _with_cdata(xml: str) -> str:
     return re.sub(r"<text>([^<]*)</text>", section, xml)
 
 
-def _question(problem: Data, variant: int, asked: list[Data], name: str) -> Element:
+def _question(problem: Compiled, variant: int, asked: list[Spec], name: str) -> Element:
     is_essay = asked[0]["kind"] == "written"
     question = Element("question", type="essay" if is_essay else "cloze")
     _text(question, "name", f"{name}, variant {variant + 1}")
@@ -66,7 +67,7 @@ def _question(problem: Data, variant: int, asked: list[Data], name: str) -> Elem
     return question
 
 
-def _weights(problem: Data, variant: int, asked: list[Data]) -> dict[str, int]:
+def _weights(problem: Compiled, variant: int, asked: list[Spec]) -> dict[str, int]:
     """The weight of each of a part's fields. They must be whole numbers, so all are scaled up together."""
     shares = {}
     for spec in asked:
@@ -76,7 +77,7 @@ def _weights(problem: Data, variant: int, asked: list[Data]) -> dict[str, int]:
     return {name: int(share * scale) for name, share in shares.items()}
 
 
-def _field(problem: Data, variant: int, weights: dict[str, int], spec: Data) -> str:
+def _field(problem: Compiled, variant: int, weights: dict[str, int], spec: Spec) -> str:
     if spec["kind"] == "written":
         return ""
     key, weight = key_of(problem, variant, spec["name"]), weights[spec["name"]]

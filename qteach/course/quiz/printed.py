@@ -6,11 +6,12 @@ from html import escape
 from pathlib import Path
 
 from qteach.course.notebook.cells import marks_in_words
+from qteach.course.notebook.pool import Pool
 from qteach.course.quiz.questions import Contents, grid, margin, question_html
 from qteach.errors import UserError
 from qteach.problems.compiling import key_of
+from qteach.problems.formats import Compiled, Spec
 from qteach.problems.markup import to_html
-from qteach.problems.parts import Data
 from qteach.problems.sheets import examples, labels, solution_text
 from qteach.problems.templates import show
 
@@ -18,7 +19,7 @@ CANNOT = {"simulated": "a simulation needs a computer"}
 STYLE = Path(__file__).with_name("printed.css")
 
 
-def printed_html(pool: Data, versions: int, contents: Contents) -> tuple[bytes, bytes]:
+def printed_html(pool: Pool, versions: int, contents: Contents) -> tuple[bytes, bytes]:
     """The students' sheets, and the answer key."""
     if versions > len(string.ascii_uppercase):
         raise UserError("Printed versions are lettered from A to Z, so --variants can be at most 26.")
@@ -46,7 +47,7 @@ def printed_html(pool: Data, versions: int, contents: Contents) -> tuple[bytes, 
     return _page(title, sheets), _page(f"Answer key: {title}", keys)
 
 
-def _space(problem: Data, variant: int, spec: Data) -> str:
+def _space(problem: Compiled, variant: int, spec: Spec) -> str:
     """Room to work and to answer in."""
     marks = f'<span class="marks">{marks_in_words(spec["points"])}</span>'
     if spec["kind"] == "choice":
@@ -61,7 +62,7 @@ def _space(problem: Data, variant: int, spec: Data) -> str:
     return f'<div class="answer working">{boxes}{marks}</div>'
 
 
-def _answers(problem: Data, variant: int, parts: list[Data]) -> str:
+def _answers(problem: Compiled, variant: int, parts: list[Spec]) -> str:
     rows = "".join(
         f'<tr><th scope="row">{to_html(label, inline=True)} {marks_in_words(spec["points"])}</th>'
         f"<td>{to_html(_answer(problem, variant, spec))}</td></tr>"
@@ -70,7 +71,7 @@ def _answers(problem: Data, variant: int, parts: list[Data]) -> str:
     return f'<table class="key">{rows}</table>{to_html(solution_text(problem, variant))}'
 
 
-def _answer(problem: Data, variant: int, spec: Data) -> str:
+def _answer(problem: Compiled, variant: int, spec: Spec) -> str:
     """In Markdown: the answer, what else to accept, and the slips that a marker will meet."""
     if spec["kind"] in ("function", "written"):
         return "Mark against the solution below."

@@ -14,12 +14,14 @@ from text2qti.err import Text2qtiError
 from text2qti.qti import QTI
 from text2qti.quiz import GroupStart, Quiz
 
+from qteach.course.notebook.pool import Pool
 from qteach.course.quiz.flat_formulas import flattened
 from qteach.course.quiz.questions import Contents, entries, margin, part_name, question_html
 from qteach.errors import UserError
 from qteach.problems.compiling import key_of
+from qteach.problems.formats import Compiled, Key, Spec
 from qteach.problems.markup import to_html
-from qteach.problems.parts import ZERO, Data
+from qteach.problems.parts import ZERO
 from qteach.problems.sheets import solution_text
 
 CANNOT = {"function": "Canvas cannot run a student's function"}
@@ -28,7 +30,7 @@ STEP = Decimal("0.0001")  # Canvas keeps four decimals of an answer
 LONGEST_FEEDBACK, LONGEST_QUESTION = 5 * 1024, 16 * 1024
 
 
-def qti_zip(pool: Data, variants: int, contents: Contents) -> bytes:
+def qti_zip(pool: Pool, variants: int, contents: Contents) -> bytes:
     lines = [f"Quiz title: {_one_line(pool['title'])}"]
     for number, problem in enumerate(pool["problems"], 1):
         for spec in contents.askable(problem, CANNOT):
@@ -55,10 +57,13 @@ def qti_zip(pool: Data, variants: int, contents: Contents) -> bytes:
     return bytes(QTI(quiz).zip_bytes())
 
 
-def _questions(problem: Data, spec: Data, variants: range, contents: Contents) -> list[list[str]]:
+def _questions(problem: Compiled, spec: Spec, variants: range, contents: Contents) -> list[list[str]]:
     """The lines of each question. Variants that differ only in another part's numbers count once."""
     is_numeric = spec["kind"] not in ("choice", "written")
-    keys = [{} if spec["kind"] == "written" else key_of(problem, variant, spec["name"]) for variant in variants]
+    keys = [
+        Key(value="", slips=[]) if spec["kind"] == "written" else key_of(problem, variant, spec["name"])
+        for variant in variants
+    ]
     scale = max(_scale(key, _entry(key, i)[1]) for i, key in enumerate(keys)) if is_numeric else 1
     if spec["kind"] == "array":
         contents.remarks.append(f"{problem['id']}: asks for one entry of {spec['name']}, as Canvas takes one number.")
@@ -95,14 +100,14 @@ def _fitted(html: str, longest: int, what: str, contents: Contents) -> str:
     return flat if fits else _raw(html)
 
 
-def _entry(key: Data, variant: int) -> tuple[tuple[int, ...], float]:
+def _entry(key: Key, variant: int) -> tuple[tuple[int, ...], float]:
     """The number to ask for. In an array the variants take turns, passing over zeros, which are too easy to guess."""
     every = list(entries(key["value"]).items())
     telling = [entry for entry in every if abs(entry[1]) > ZERO] or every
     return telling[variant % len(telling)]
 
 
-def _scale(key: Data, value: float) -> int:
+def _scale(key: Key, value: float) -> int:
     """The least power of ten that lets four decimals express the tolerance."""
     if abs(value) <= ZERO:
         return 1
@@ -132,7 +137,7 @@ def _range(value: float, margin: float) -> str:
     return f"= [{low.quantize(STEP, ROUND_FLOOR) or -STEP}, {high.quantize(STEP, ROUND_CEILING) or STEP}]"
 
 
-def _options(spec: Data, key: Data) -> list[str]:
+def _options(spec: Spec, key: Key) -> list[str]:
     slips, lines = {slip["value"]: slip["message"] for slip in key["slips"]}, []
     for word, text in spec["options"]:
         lines.append(f"{'*' if word == key['value'] else ''}a) {_raw(to_html(text, inline=True))}")

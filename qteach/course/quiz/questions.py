@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from qteach.problems.formats import Compiled, Key, Spec
 from qteach.problems.markup import to_html
-from qteach.problems.parts import Data
 from qteach.problems.sheets import answer_note, labels
 from qteach.problems.templates import fill
 
@@ -17,7 +17,7 @@ class Contents:
     pools: list[tuple[str, float, int]] = field(default_factory=list)  # name, marks and number of variants
     remarks: list[str] = field(default_factory=list)
 
-    def askable(self, problem: Data, cannot: Mapping[str, str]) -> list[Data]:
+    def askable(self, problem: Compiled, cannot: Mapping[str, str]) -> list[Spec]:
         """The parts to ask. ``cannot`` gives the reason against each kind of part that the format cannot hold."""
         for place, spec in enumerate(problem["parts"]):
             if spec["kind"] in cannot:
@@ -30,7 +30,7 @@ class Contents:
 
 
 def question_html(
-    problem: Data, variant: int, asked: Collection[str], field_for: Callable[[Data], str], *, tex: bool = False
+    problem: Compiled, variant: int, asked: Collection[str], field_for: Callable[[Spec], str], *, tex: bool = False
 ) -> str:
     """The statement and the ``asked`` parts, each followed by its field.
 
@@ -52,13 +52,13 @@ def question_html(
     return "".join(blocks)
 
 
-def part_name(problem: Data, spec: Data) -> str:
+def part_name(problem: Compiled, spec: Spec) -> str:
     """A name for a pool that asks just one part."""
     letter = chr(ord("a") + problem["parts"].index(spec))
     return f"{problem['title']} ({letter})" if len(problem["parts"]) > 1 else str(problem["title"])
 
 
-def margin(key: Data, value: float) -> float:
+def margin(key: Key, value: float) -> float:
     """How far from ``value`` an answer may be, as the notebook's marker has it.
 
     >>> margin({"rel": 0.005, "abs": 1e-12}, -40)
