@@ -9,4 +9,5 @@ The public names are those listed in ``__init__.pyi``. Each loads on first use, 
 
 import lazy_loader
 
+__version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

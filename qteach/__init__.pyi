@@ -65,3 +65,5 @@ from .widgets.controls import Slider as Slider
 from .widgets.explorer import explore as explore
 from .widgets.plots import plot as plot
 from .widgets.self_check import self_check as self_check
+
+__version__: str

@@ -4,6 +4,9 @@ import ast
 import re
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import packages_distributions, version
+from pathlib import Path
 
 import pytest
 
@@ -53,6 +56,24 @@ def test_a_part_imports_only_those_before_it(folder):
         used = [names[len(inside)] for names in modules_used(path) if names[: len(inside)] == inside]
         wrong += [(path.name, name) for name in used if place(name) > place(own)]
     assert wrong == []
+
+
+def test_every_package_that_is_imported_is_declared():
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))["project"]
+    declared = {re.split(r"[<>=]", line)[0] for line in project["dependencies"]}
+    code = "\n".join(path.read_text("utf-8") for path in locations.PACKAGE.rglob("*.py"))
+    imported = set(re.findall(r"^ *(?:import|from(?= \S+ import \S)) (\w+)", code, re.M)) - sys.stdlib_module_names
+    homes = packages_distributions() | {"qteach": []}
+    assert {home.lower().replace("_", "-") for name in imported for home in homes[name][:1]} - declared == set()
+
+
+def test_the_version_is_the_installed_one_and_the_cited_one():
+    assert qteach.__version__ == version("qteach")
+    assert f"\nversion: {qteach.__version__}\n" in (Path(__file__).parents[1] / "CITATION.cff").read_text("utf-8")
+
+
+def test_importing_the_commands_blocks_no_module():
+    assert "rfc3987_syntax" not in loaded_by("import qteach.cli, qteach.__main__")
 
 
 def loaded_by(code, blocked=()):
