@@ -8,10 +8,8 @@ from typing import Any
 
 import click
 
+from qteach import __version__
 from qteach.errors import ModelError, UserError
-
-# jsonschema, which reads notebooks for us, would spend two seconds importing this optional checker of web addresses.
-sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 # Command -> the module that defines it, in the order that --help lists them. A module loads only when it is needed.
 COMMANDS = {
@@ -24,6 +22,10 @@ COMMANDS = {
     "new": "assignments",
     "rekey": "assignments",
     "grade": "grading",
+    "mark": "written",
+    "due": "term",
+    "feedback": "term",
+    "renew": "term",
     "roster": "lms",
     "collect": "lms",
     "export": "lms",
@@ -67,7 +69,7 @@ class Commands(click.Group):
 
 
 @click.group(cls=Commands, epilog="Example: qteach read")
-@click.version_option(package_name="qteach")
+@click.version_option(__version__)
 def main() -> None:
     """An open course on Markov chains, queues and queueing networks."""
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -6,19 +6,16 @@ from pathlib import Path
 import click
 
 from qteach.errors import UserError
+from qteach.problems.formats import Policy
 
 COUNT = 6
 
 
-def _last_list(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> str | None:
-    """Joining the lists would be kinder, but it would change the problems that an existing script sets."""
-    if len(set(lists)) > 1:
-        flag = option.opts[0]
-        click.echo(f"WARNING: only the last {flag} counts. To use them all, write {flag} {','.join(lists)}", err=True)
-    return lists[-1] if lists else None
+def _joined(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> str:
+    return ",".join(dict.fromkeys(text.strip(", ") for text in lists))
 
 
-list_option = partial(click.option, multiple=True, callback=_last_list)
+list_option = partial(click.option, multiple=True, callback=_joined)
 
 
 @click.command(epilog="Example: qteach init queues-101")
@@ -37,20 +34,22 @@ def init(folder: Path) -> None:
 
 @click.command(epilog="Example: qteach new hw1 --chapters 7,8 --count 6 --graded")
 @click.argument("name")
-@list_option("--chapters", metavar="N,N", help="Draw problems from these chapters, as in 7,8 or 7-9.")
+@list_option("--chapters", metavar="N,N", help="Draw problems from these chapters, as in 7,8 or 7-9. May be repeated.")
 @click.option("--count", type=click.IntRange(min=1), help=f"How many to draw from the chapters.  [default: {COUNT}]")
 @list_option("--problems", metavar="ID,ID", help="Set exactly these problems, from the bank or from problems/.")
 @click.option("--seed", default=0, show_default=True, help="Another seed draws other problems and numbers.")
 @click.option("--graded", is_flag=True, help="Leave the keys out, so that checks do not say what is right.")
+@click.option("--strict", is_flag=True, help="Give each part all its marks or none, with no partial credit.")
 @click.option("--title", help="The notebook's heading.  [default: NAME]")
 @click.option("--force", is_flag=True, help="Overwrite notebooks that have been edited or handed in.")
 def new(
     name: str,
-    chapters: str | None,
+    chapters: str,
     count: int | None,
-    problems: str | None,
+    problems: str,
     seed: int,
     graded: bool,
+    strict: bool,
     title: str | None,
     force: bool,
 ) -> None:
@@ -67,10 +66,12 @@ def new(
     if chapters:
         chosen = choose(_numbers(chapters), count or COUNT, seed, own)
     else:
-        chosen = [bank.find(id.strip(), own) for id in str(problems).strip(", ").split(",")]
+        chosen = [bank.find(id.strip(), own) for id in problems.split(",")]
     released = course.notebook("release", name)
     before = setup_in(released)
-    pool = new_assignment(course, name, chosen, title=title, seed=seed, graded=graded, force=force)
+    pool = new_assignment(
+        course, name, chosen, title=title, seed=seed, graded=graded, force=force, policy="strict" if strict else "fair"
+    )
     for number, problem in enumerate(pool["problems"], 1):
         points, variants = sum(spec["points"] for spec in problem["parts"]), len(problem["variants"])
         click.echo(f"{number:>3}. {problem['id']}: {problem['title']} (marks: {points:g}, variants: {variants})")
@@ -85,7 +86,9 @@ def new(
 
 @click.command(epilog="Example: qteach rekey hw1")
 @click.argument("name")
-def rekey(name: str) -> None:
+@click.option("--fair", "policy", flag_value="fair", help="From now on, give partial credit.")
+@click.option("--strict", "policy", flag_value="strict", help="From now on, give each part all its marks or none.")
+def rekey(name: str, policy: Policy | None) -> None:
     """Correct an assignment's keys, and keep everyone's numbers.
 
     Mend the problem's file first. Keys, tolerances, slips, hints and solutions are worked out again. The questions,
@@ -95,7 +98,7 @@ def rekey(name: str) -> None:
     from qteach.course.folder import Course
 
     course = Course.find()
-    if changed := rekey_assignment(course, name, click.echo):
+    if changed := rekey_assignment(course, name, click.echo, policy):
         click.echo(f"Corrected: {', '.join(changed)}. Nobody's numbers have changed. Next: qteach grade {name}")
         _warn_of_faults(changed, course.root / "problems")
     else:
@@ -118,7 +121,7 @@ def _numbers(text: str) -> list[int]:
     [2, 7, 8, 9]
     """
     numbers: list[int] = []
-    for piece in text.strip(", ").split(","):
+    for piece in text.split(","):
         first, _, last = (end.strip() for end in piece.partition("-"))
         if not (first.isdecimal() and (last or first).isdecimal() and int(first) <= int(last or first) < 100):
             raise UserError(f"--chapters takes chapter numbers, as in 7,8 or 7-9, and not '{piece}'.")

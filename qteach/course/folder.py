@@ -11,7 +11,7 @@ from jupyter_core.paths import jupyter_config_path
 from nbgrader.api import Gradebook
 from nbgrader.coursedir import CourseDirectory
 from sqlalchemy.exc import DatabaseError
-from traitlets import Bool, Float, Integer, TraitError
+from traitlets import Bool, Float, Integer, TraitError, Unicode
 from traitlets.config import Config, Configurable, PyFileConfigLoader
 
 from qteach.course.execution.sandbox import Sandbox, why_not_isolated
@@ -31,6 +31,7 @@ class Grading(Configurable):
     seconds_per_cell = Float(30, min=0.1, help="Processor time that one cell may use.").tag(config=True)
     memory_mb = Integer(2048, min=256, help="Memory that one notebook may use.").tag(config=True)
     worked_solutions = Bool(False, help="Whether feedback shows the worked solutions.").tag(config=True)
+    install_from = Unicode("", help="What a notebook tells a student without qteach to install.").tag(config=True)
 
 
 class Course:

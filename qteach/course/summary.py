@@ -29,7 +29,7 @@ class Summary:
             for part in problem["parts"]:
                 self._earned[problem["id"]] += part["score"]
                 self._offered[problem["id"]] += part["max_score"]
-                if part["outcome"] == "slip":
+                if part["outcome"] in ("slip", "partial"):
                     self._slips[problem["id"]][f"{part['name']}: {to_plain(part['message'])}"] += 1
 
     def text(self) -> str:

@@ -10,13 +10,17 @@ import numpy as np
 
 import qteach
 from qteach.errors import UserError
+from qteach.problems.audit_marks import unfair
 from qteach.problems.compiling import candidates, compile_problem, confusable, key_of
+from qteach.problems.credit import with_credit
 from qteach.problems.definition import Problem, Scope
 from qteach.problems.formats import Case, Compiled
+from qteach.problems.function_marking import mark_function
 from qteach.problems.given import call
-from qteach.problems.marking import mark, mark_function
+from qteach.problems.marking import mark
 from qteach.problems.markup import to_html
 from qteach.problems.parts import Function, Number, Simulated
+from qteach.problems.rules import ruled_out
 from qteach.problems.templates import fill, unfilled
 from qteach.problems.values import close, shape, to_data
 
@@ -33,7 +37,7 @@ def audit(definition: Problem) -> list[str]:
     faults: list[str] = []
     try:
         compiled = compile_problem(definition, VARIANTS)
-        for test in (_text, _answers, _second_route, _functions, _model_answer, _variety):
+        for test in (_text, _answers, _second_route, _functions, _model_answer, _variety, _marks):
             faults += islice(test(definition, compiled), 3)
     except UserError as error:
         faults.append(str(error).removeprefix(f"{definition.id}: "))
@@ -72,6 +76,8 @@ def _answers(definition: Problem, compiled: Compiled) -> Iterator[str]:
             for slip in key["slips"]:
                 if mark(spec, key, slip["value"]).message != slip["message"]:
                     yield f"{where} does not recognise the slip {slip['message']!r}, which gives {slip['value']}."
+            if isinstance(part, Number | Simulated) and ruled_out(spec | {"must_be": part.must_be or ""}, key["value"]):
+                yield f"{where} is {key['value']}, which must_be={part.must_be!r} rules out."
             if isinstance(part, Number | Simulated) and part.plausible:
                 low, high = part.plausible
                 if np.min(key["value"]) < low or np.max(key["value"]) > high:
@@ -148,6 +154,10 @@ def _variety(definition: Problem, compiled: Compiled) -> Iterator[str]:
     shared = sum(all(close(a[n]["value"], b[n]["value"], b[n]["rel"], b[n]["abs"]) for n in numeric) for a, b in pairs)
     if shared > MOST_SHARED * len(pairs):
         yield f"{shared / len(pairs):.0%} of pairs of students could swap answers. Let the answers vary more."
+
+
+def _marks(definition: Problem, compiled: Compiled) -> Iterator[str]:
+    return unfair(with_credit(compiled | {"variants": compiled["variants"][:CHECKED]}, definition))
 
 
 def _apply(function: Any, case: Case) -> Any:

@@ -13,6 +13,7 @@ from typing import Any
 from qteach.errors import UserError
 from qteach.problems.given import Draw, call
 from qteach.problems.parts import Part, Rule
+from qteach.problems.rules import RULES
 from qteach.problems.templates import PLACEHOLDER
 
 Working = dict[str, Any]
@@ -50,6 +51,9 @@ class Problem:
         for name in names:
             if not name.isidentifier() or keyword.iskeyword(name) or name in RESERVED or names.count(name) > 1:
                 raise UserError(f"{self.id}: '{name}' becomes a variable, so it must be a free Python name, used once.")
+        for part in self.parts:
+            if (must_be := getattr(part, "must_be", None)) and must_be not in RULES:
+                raise UserError(f"{self.id}: must_be is one of {', '.join(map(repr, RULES))}, and not {must_be!r}.")
         for name, source in self.given.items():
             if not callable(source):
                 raise UserError(f"{self.id}: given['{name}'] must be between(...), pick(...) or a function.")

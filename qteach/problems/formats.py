@@ -9,6 +9,7 @@ Data = dict[str, Any]  # JSON whose form is someone else's: a notebook's cell, o
 Value = Any  # an answer, as ``values.to_data`` makes it: a number, a word, or nested lists of them
 Expression = Any  # a tree in the language of ``arithmetic``
 Kind = Literal["number", "array", "choice", "simulated", "function", "written"]
+Policy = Literal["fair", "strict"]  # with partial credit, or all or nothing
 
 
 class Case(TypedDict):
@@ -79,6 +80,11 @@ class FunctionKey(TypedDict):
     trial: Key
 
 
+class RubricItem(TypedDict):
+    comment: str
+    marks: float
+
+
 class Variant(TypedDict):
     given: dict[str, Value]
     keys: NotRequired[dict[str, Key]]  # secret, by part
@@ -95,8 +101,10 @@ class Compiled(TypedDict):
     parts: list[Spec]
     variants: list[Variant]
     keys: NotRequired[dict[str, FunctionKey]]  # secret, by part: a function has one key for all variants
+    policy: NotRequired[Policy]  # format 2; without it, strict
     # The rest are in no notebook for students.
     code: NotRequired[str]
+    rubrics: NotRequired[dict[str, list[RubricItem]]]  # format 2: by written part
     format: NotRequired[int]
     chapter: NotRequired[int | None]
     difficulty: NotRequired[int]

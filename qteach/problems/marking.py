@@ -1,34 +1,45 @@
-"""Marking an answer, as data from ``values.to_data``, against a compiled key. No student's code runs here.
+"""Marking numbers, arrays and choices as a fair teaching assistant would. No student's code runs here.
 
-The book marks in the browser by the same rules, in ``widgets/static/answers.js``.
+The book marks in the browser by the same rules, in ``widgets/static/marking.js``.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
-from qteach.problems.formats import FunctionKey, Key, Spec
-from qteach.problems.values import close, shape
+from qteach.problems.answer_forms import tidied, unreadable
+from qteach.problems.arithmetic import evaluate, names_in
+from qteach.problems.formats import Key, Spec, Value
+from qteach.problems.rules import ruled_out
+from qteach.problems.values import close, entries, scaled, shape
+from qteach.problems.verdict import RIGHT, Verdict
 
-NEAR = 4  # an answer within this many tolerances was probably rounded too early
+HALF = 0.5
+OTHER_ORDER = 0.75  # the share for the right entries in another order
+ZEROS = 0.1  # the most that an array's zeros earn between them
+ABSURD = 10  # an unexplained answer that is out by more than this factor is carried no further
+MOST_REORDERED = 8  # states
 FACTORS = (24, 60, 100, 1000, 3600)  # between units of time, and from a fraction to a percentage
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """``outcome`` is right, slip, wrong, unreadable or missing. ``message`` is Markdown and holds no student's text."""
+@dataclass
+class Earlier:
+    """The student's earlier answers that a later part may follow from, and the order of states that they chose."""
 
-    outcome: str
-    message: str
+    values: dict[str, Value] = field(default_factory=dict)
+    wrong: set[str] = field(default_factory=set)
+    order: tuple[int, ...] = ()
 
-    @property
-    def right(self) -> bool:
-        return self.outcome == "right"
+    def add(self, spec: Spec, key: Key, answer: Value, verdict: Verdict) -> None:
+        if unreadable(spec, answer):
+            return
+        answer, self.order = tidied(spec, answer), verdict.order or self.order
+        if verdict.right or verdict.order:
+            self.values[spec["name"]] = key["value"] if verdict.order else answer
+        elif spec["kind"] == "choice" or _is_sensible(spec, key, answer, explained=verdict.outcome != "wrong"):
+            self.values[spec["name"]] = answer
+            self.wrong.add(spec["name"])
 
 
-RIGHT = Verdict("right", "Right.")
-
-
-def mark(spec: Spec, key: Key, answer: Any) -> Verdict:
+def mark(spec: Spec, key: Key, answer: Value, earlier: Earlier | None = None) -> Verdict:
     """Mark a number, an array, a choice or a simulated estimate.
 
     >>> spec = {"kind": "number", "name": "W"}
@@ -38,127 +49,116 @@ def mark(spec: Spec, key: Key, answer: Any) -> Verdict:
     """
     if fault := unreadable(spec, answer):
         return fault
-    answer = _tidied(spec, answer)
-    rel, floor = key.get("rel", 0), key.get("abs", 0)
-    if close(answer, key["value"], rel, floor):
+    answer, value, earlier = tidied(spec, answer), key["value"], earlier or Earlier()
+    if close(answer, value, key.get("rel", 0), key.get("abs", 0)):
         return RIGHT
-    for slip in key["slips"]:
-        if close(answer, slip["value"], rel, floor):
-            return Verdict("slip", slip["message"])
-    total = sum(answer) if len(spec.get("shape", [])) == 1 else 0
-    if total and close(_scaled(answer, 1 / total), key["value"], rel, floor):
-        return Verdict("wrong", "Those are in the right proportions, but they must add up to 1.")
-    if (rel or spec["kind"] == "simulated") and (misfit := _wrong_scale(answer, key["value"], rel, floor)):
+    if _near(answer, value, key):
+        return Verdict("right", "Right, allowing for rounding in the working.", 1)
+    slip = next((slip for slip in key["slips"] if _near(answer, slip["value"], key)), None)
+    if _follows(spec, key, answer, earlier, only_errors=bool(slip)):
+        return Verdict("carried", "This follows correctly from your earlier answer.", 1)
+    if spec["kind"] == "array" and len(earlier.order) == len(value) and _is_in_order(answer, earlier.order, key):
+        return Verdict("carried", "This is right for your own order of the states.", 1, order=earlier.order)
+    for scale in key.get("scales", []):
+        # An author may have named this very slip. Any other that is as near is not a matter of units.
+        is_it = not slip or close(slip["value"], scaled(value, scale["factor"]), 1e-6, key["abs"])
+        if is_it and _near(scaled(answer, 1 / scale["factor"]), value, key):
+            return Verdict("partial", (slip or scale)["message"], HALF)
+    if slip:
+        return Verdict("slip", slip["message"])
+    if spec["kind"] == "array" and (verdict := _rearranged(answer, key)):
+        return verdict
+    if spec["kind"] != "choice" and (misfit := wrong_scale(answer, value, key.get("rel", 0), key.get("abs", 0))):
         return Verdict("wrong", misfit)
-    if spec["kind"] == "simulated":
-        return Verdict("wrong", "That is further from the true value than chance can explain in a run of this length.")
-    if rel and close(answer, key["value"], NEAR * rel, floor):
-        return Verdict("wrong", "Close, but outside the tolerance. Keep more digits until the last step.")
     if spec["kind"] == "array":
-        rows = [i + 1 for i, target in enumerate(key["value"]) if not close(answer[i], target, rel, floor)]
-        if len(rows) < len(answer):
-            noun = "row" if len(spec["shape"]) > 1 else "entry"
-            return Verdict("wrong", f"Partly right. Look again at {noun} {rows[0]}, counting from 1.")
-    if shape(answer) == [] and answer < 0 < key["value"]:
-        return Verdict("wrong", "That is negative, and the answer is not. Check your signs and your units.")
-    return Verdict("wrong", "Not right.")
+        return _by_entry(spec, key, answer)
+    if spec["kind"] == "simulated" and not ruled_out(spec, answer):
+        return Verdict("wrong", "That is further from the true value than chance can explain in a run of this length.")
+    return Verdict("wrong", f"Not right. {ruled_out(spec, answer)}".strip())
 
 
-def unreadable(spec: Spec, answer: Any) -> Verdict | None:
-    """Why an answer cannot be marked at all, if so. This needs no key, so a graded notebook can tell the student."""
-    name = f"`{spec['name']}`"
-    if answer is None:
-        return Verdict("missing", f"{name} has no answer yet.")
-    answer = _tidied(spec, answer)
-    if spec["kind"] == "choice":
-        words = [word for word, _ in spec["options"]]
-        listed = ", ".join(f'`"{word}"`' for word in words)
-        return None if answer in words else Verdict("unreadable", f"{name} must be one of {listed}.")
-    wanted = spec.get("shape", [])
-    if shape(answer) == wanted:
-        return None
-    message = f"{name} must be {_shape_in_words(wanted)}, but it is {_in_words(answer)}."
-    if isinstance(answer, str):
-        message += " Leave out the quotes."
-    elif not wanted and shape(answer) == [2] and all(isinstance(half, int) for half in answer):
-        message += " Write decimals with a point, not a comma."
-    return Verdict("unreadable", message)
-
-
-def mark_function(key: FunctionKey, results: list[Any]) -> Verdict:
-    """Mark what a function returned on each of the key's cases, with ``None`` where it raised an error."""
-    cases, rel, floor = key["cases"], key["rel"], key["abs"]
-    if len(results) != len(cases):
-        return Verdict("unreadable", "The function could not be run on the test inputs.")
-    pairs = zip(cases, results, strict=True)
-    failed = [(case["about"], got) for case, got in pairs if not close(got, case["value"], rel, floor)]
-    if not failed:
-        return RIGHT
-    for slip in key["slips"]:
-        if close(results, slip["values"], rel, floor):
-            return Verdict("slip", slip["message"])
-    if all(got is None for got in results):
-        return Verdict("missing", "The function gave nothing back: it raised an error, or it has no `return`.")
-    if misfit := _wrong_scale(results, [case["value"] for case in cases], rel, floor):
-        return Verdict("wrong", misfit)
-    about, got = failed[0]
-    how = "raises an error or returns nothing" if got is None else "gives a wrong result"
-    count = f"Right on {len(cases) - len(failed)} of {len(cases)} test inputs, and the marks need them all."
-    return Verdict("wrong", f"{count} One where it {how}: {about}.")
-
-
-def tolerance_note(spec: Spec) -> str:
-    """How close is close enough, to stand beside the question."""
-    if spec["kind"] == "simulated":
-        return "within the sampling error of the run"
-    if spec["kind"] in ("choice", "written"):
-        return ""
-    if spec["tolerance"] == 0:
-        return "exactly"
-    each = "each entry " if spec["kind"] == "array" else ""
-    return f"{each}within {100 * spec['tolerance']:g}%"
-
-
-def _wrong_scale(answer: Any, value: Any, rel: float, floor: float) -> str:
-    """What to say if the answer is a multiple of the right one that a slip explains, or else ""."""
-    for factor in FACTORS:
+def wrong_scale(answer: Value, value: Value, rel: float, floor: float) -> str:
+    """What to say if the answer is a multiple of the right one that mixed units would explain, or else ""."""
+    for factor in FACTORS if rel or floor > 1e-9 else []:
         for scale, way in ((1 / factor, "large"), (factor, "small")):
-            if close(_scaled(answer, scale), value, rel, floor):
+            if close(scaled(answer, scale), value, rel, floor):
                 return f"That is {factor} times too {way}. Check your units."
     return ""
 
 
-def _scaled(data: Any, factor: float) -> Any:
-    if isinstance(data, list):
-        return [_scaled(entry, factor) for entry in data]
-    return data * factor if shape(data) == [] else data
+def _near(answer: Value, target: Value, key: Key) -> bool:
+    return close(answer, target, key.get("allowance", key.get("rel", 0)), key.get("abs", 0))
 
 
-def _tidied(spec: Spec, answer: Any) -> Any:
-    """Forgive what is only a matter of form: a word's case, or a vector held as a single row or column."""
-    if spec["kind"] == "choice":
-        typed = answer.strip().lower() if isinstance(answer, str) else str(answer).lower()
-        return next((word for word, _ in spec["options"] if word.lower() == typed), answer)
-    wanted, found = spec.get("shape", []), shape(answer)
-    if found and found != wanted and len(wanted) < 2 and [n for n in found if n != 1] == wanted:
-        while isinstance(answer, list) and len(answer) == 1:
-            answer = answer[0]
-        if len(shape(answer) or []) == 2:
-            answer = [row[0] for row in answer]
-    return answer
+def _follows(spec: Spec, key: Key, answer: Value, earlier: Earlier, *, only_errors: bool) -> bool:
+    """``only_errors`` leaves out what follows from mere rounding, which must not excuse a slip."""
+    for route in key.get("follows", []):
+        used = names_in(route)
+        if used <= earlier.values.keys() and (used & earlier.wrong or not only_errors):
+            target = evaluate(route, earlier.values)
+            if _near(answer, target, key) and (spec["kind"] == "choice" or _is_sensible(spec, key, answer)):
+                return True
+    return False
 
 
-def _shape_in_words(dimensions: list[int]) -> str:
-    if len(dimensions) < 2:
-        return f"a list of {dimensions[0]} numbers" if dimensions else "a single number"
-    return f"a {' by '.join(map(str, dimensions))} matrix"
+def _is_sensible(spec: Spec, key: Key, answer: Value, explained: bool = True) -> bool:
+    """Whether a wrong answer is an honest attempt: possible, not trivial, and of about the right size."""
+    size, right_size = (sum(map(abs, entries(value).values())) for value in (answer, key["value"]))
+    is_wild = not explained and right_size > 0 and not right_size / ABSURD <= size <= right_size * ABSURD
+    return not (ruled_out(spec, answer) or _is_trivial(answer, key) or is_wild)
 
 
-def _in_words(answer: Any) -> str:
-    if (dimensions := shape(answer)) is not None:
-        return _shape_in_words(dimensions)
-    if isinstance(answer, list):
-        return "a list with uneven rows, or with an entry that is not a finite number"
-    if isinstance(answer, dict):
-        return "".join(c for c in str(answer.get("other"))[:80] if c.isalnum() or c in " _")
-    return "text" if isinstance(answer, str) else str(answer)
+def _is_trivial(answer: Value, key: Key) -> bool:
+    """Nothing but zeros and ones, or one number repeated, where the right answer is not."""
+
+    def is_plain(value: Value) -> bool:
+        numbers = list(entries(value).values())
+        return set(numbers) <= {0, 1} or (len(numbers) > 1 and len(set(numbers)) == 1)
+
+    return is_plain(answer) and not is_plain(key["value"])
+
+
+def _rearranged(answer: Value, key: Key) -> Verdict | None:
+    """The verdict on an array with the right numbers in it: in another order, or not scaled to add up to 1."""
+    value, dimensions = key["value"], shape(key["value"]) or []
+    total = sum(answer) if len(dimensions) == 1 else 0
+    if total > 0 and _near(scaled(answer, 1 / total), value, key):
+        return Verdict("partial", "Those are in the right proportions, but they must add up to 1.", HALF)
+    # Two numbers swapped are more often a misconception than a matter of order.
+    if dimensions != [2] and len(value) <= MOST_REORDERED and (order := _find_order(answer, key)):
+        what = "entries" if len(dimensions) == 1 else "states"
+        message = f"The numbers are right, but the {what} are in another order than the question's."
+        return Verdict("partial", message, OTHER_ORDER, order=order)
+    return None
+
+
+def _find_order(answer: Value, key: Key, start: tuple[int, ...] = ()) -> tuple[int, ...]:
+    if not _is_in_order(answer, start, key):
+        return ()
+    if len(start) == len(answer):
+        return start
+    longer = (_find_order(answer, key, (*start, place)) for place in range(len(answer)) if place not in start)
+    return next(filter(None, longer), ())
+
+
+def _is_in_order(answer: Value, order: tuple[int, ...], key: Key) -> bool:
+    """Whether the question's first states are right, if ``order`` says where the student has each."""
+    value, count = key["value"], len(order)
+    if shape(value) == [len(value)] * 2:
+        return _near([[answer[i][j] for j in order] for i in order], [row[:count] for row in value[:count]], key)
+    return isinstance(value, list) and _near([answer[i] for i in order], value[:count], key)
+
+
+def _by_entry(spec: Spec, key: Key, answer: Value) -> Verdict:
+    given, wanted = entries(answer), entries(key["value"])
+    wrong = tuple(place for place in wanted if not _near(given[place], wanted[place], key))
+    zeros = {place for place, number in wanted.items() if abs(number) <= key["abs"]}
+    others = wanted.keys() - zeros
+    if others <= set(wrong) or _is_trivial(answer, key):
+        return Verdict("wrong", f"Not right. {ruled_out(spec, answer)}".strip(), wrong_entries=wrong)
+    weight = min(ZEROS, len(zeros) / len(wanted))
+    share = (1 - weight) * len(others - set(wrong)) / len(others) + weight * len(zeros - set(wrong)) / (len(zeros) or 1)
+    first = [place + 1 for place in wrong[0]]
+    where = f"row {first[0]}, column {first[1]}" if len(first) == 2 else f"entry {first[0]}"
+    count = f"{len(wrong)} of the {len(wanted)} entries {'is' if len(wrong) == 1 else 'are'} wrong."
+    return Verdict("partial", f"{count} Look again at {where}, counting from 1.", share, wrong)

@@ -14,7 +14,7 @@ from random import Random
 from typing import Any, ClassVar
 
 from qteach.errors import UserError
-from qteach.problems.formats import Case, FunctionKey, FunctionSlip, Key, Kind, Slip, Spec
+from qteach.problems.formats import Case, FunctionKey, FunctionSlip, Key, Kind, RubricItem, Slip, Spec
 from qteach.problems.given import call
 from qteach.problems.values import close, rounded, shape, to_data
 
@@ -57,7 +57,9 @@ class Number(Part):
     """A number, right when within the relative ``tolerance``. Ask for a count with ``tolerance=0``.
 
     ``slips`` maps a message to a function that makes that mistake. ``check`` finds the answer by a second route, and
-    ``plausible`` is the range it must lie in; the audit uses both.
+    ``plausible`` is the range it must lie in; the audit uses both. ``must_be`` says what the question itself
+    rules out, such as "probability". ``follows`` is an expression, or several, that gives the answer from earlier ones,
+    as in ``"L / arrivals"``: a student who carries an error through it correctly earns this part's marks.
     """
 
     _kind: ClassVar[Kind] = "number"
@@ -66,6 +68,8 @@ class Number(Part):
     slips: Mapping[str, Rule] = field(default_factory=dict)
     check: Rule | None = None
     plausible: tuple[float, float] | None = None
+    must_be: str | None = None
+    follows: str | Sequence[str] = ()
 
     def _spec(self, scope: Mapping[str, Any]) -> Spec:
         return super()._spec(scope) | {"unit": self.unit, "tolerance": self.tolerance}
@@ -89,7 +93,7 @@ class Number(Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Array(Number):
-    """A vector or a matrix, right when every entry is within the tolerance. It takes the arguments of ``Number``."""
+    """A vector or a matrix, marked entry by entry. It takes the arguments of ``Number``."""
 
     _kind = "array"
 
@@ -107,12 +111,13 @@ class Array(Number):
 class Choice(Part):
     """One of ``options``, which maps a short word to its text. The model answer sets the variable to the right word.
 
-    ``slips`` maps a word to what a student who wrongly chooses it should hear.
+    ``slips`` maps a word to what a student who wrongly chooses it should hear. ``follows`` is as in ``Number``.
     """
 
     _kind = "choice"
     options: Mapping[str, str]
     slips: Mapping[str, str] = field(default_factory=dict)
+    follows: str | Sequence[str] = ()
 
     def _spec(self, scope: Mapping[str, Any]) -> Spec:
         return super()._spec(scope) | {"options": [[word, text] for word, text in self.options.items()]}
@@ -142,6 +147,7 @@ class Simulated(Part):
     unit: str = ""
     slips: Mapping[str, Rule] = field(default_factory=dict)
     plausible: tuple[float, float] | None = None
+    must_be: str | None = None
 
     def _spec(self, scope: Mapping[str, Any]) -> Spec:
         return super()._spec(scope) | {"unit": self.unit}
@@ -200,9 +206,18 @@ class Function(Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Written(Part):
-    """A few sentences or a proof, marked by a person against the worked solution."""
+    """A few sentences or a proof, marked by a person against the worked solution.
+
+    ``rubric`` maps each comment that a marker might give to the marks that go with it, from the best answer down.
+    """
 
     _kind = "written"
+    rubric: Mapping[str, float] = field(default_factory=dict)
+
+    def _rubric(self) -> list[RubricItem]:
+        if not all(0 <= marks <= self.points for marks in self.rubric.values()):
+            raise UserError(f"The rubric of '{self.name}' must map each comment to marks from 0 to {self.points:g}.")
+        return [{"comment": comment, "marks": marks} for comment, marks in self.rubric.items()]
 
 
 def _numeric(name: str, value: Any) -> Any:

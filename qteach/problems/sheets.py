@@ -2,7 +2,6 @@
 
 from qteach.problems.compiling import key_of
 from qteach.problems.formats import Case, Compiled, Spec
-from qteach.problems.marking import tolerance_note
 from qteach.problems.templates import fill, show
 
 
@@ -42,6 +41,18 @@ def labels(compiled: Compiled) -> list[str]:
     """(a), (b), ... to put before the prompts. A lone part needs none."""
     count = len(compiled["parts"])
     return [f"**({chr(ord('a') + i)})** " if count > 1 else "" for i in range(count)]
+
+
+def tolerance_note(spec: Spec) -> str:
+    """How close is close enough, to stand beside the question."""
+    if spec["kind"] == "simulated":
+        return "within the sampling error of the run"
+    if spec["kind"] in ("choice", "written"):
+        return ""
+    if spec["tolerance"] == 0:
+        return "exactly"
+    each = "each entry " if spec["kind"] == "array" else ""
+    return f"{each}within {100 * spec['tolerance']:g}%"
 
 
 def answer_note(spec: Spec) -> str:

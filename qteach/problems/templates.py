@@ -59,17 +59,16 @@ def unfilled(template: str) -> str:
 
 def work_out(template: str, scope: Mapping[str, Any]) -> str:
     """A worked solution, whose placeholders may hold any expression over ``scope``."""
+    return _substitute(template, lambda expression, in_math: show(value_of(expression, scope), in_math=in_math))
 
-    def evaluate(expression: str, in_math: bool) -> str:
-        names = {name: scope[name] for name in re.findall(r"(?<![\w.])[^\W\d]\w*", expression) if name in scope}
-        try:
-            # The expression is part of the problem's own source file, as trusted as the code around it.
-            value = eval(expression, {"math": math, "np": np, "qt": qteach, **names})
-        except Exception as error:
-            raise UserError(f"The placeholder <<{expression}>> failed: {type(error).__name__}: {error}") from error
-        return show(value, in_math=in_math)
 
-    return _substitute(template, evaluate)
+def value_of(expression: str, scope: Mapping[str, Any]) -> Any:
+    """The value of an expression in a problem's own source file, which is as trusted as the code around it."""
+    names = {name: scope[name] for name in re.findall(r"(?<![\w.])[^\W\d]\w*", expression) if name in scope}
+    try:
+        return eval(expression, {"math": math, "np": np, "qt": qteach, **names})
+    except Exception as error:
+        raise UserError(f"The expression <<{expression}>> failed: {type(error).__name__}: {error}") from error
 
 
 def _substitute(template: str, replace: Callable[[str, bool], str]) -> str:

@@ -94,6 +94,19 @@ def shape(data: Any) -> list[int] | None:
     return [] if isinstance(data, int | float) and not isinstance(data, bool) else None
 
 
+def entries(data: Any) -> dict[tuple[int, ...], Any]:
+    """The numbers in an answer by position, counting from 0. A lone number's position is ``()``."""
+    if not isinstance(data, list):
+        return {(): data}
+    return {(i, *rest): number for i, row in enumerate(data) for rest, number in entries(row).items()}
+
+
+def scaled(data: Any, factor: float) -> Any:
+    if isinstance(data, list):
+        return [scaled(entry, factor) for entry in data]
+    return data * factor if shape(data) == [] else data
+
+
 def close(answer: Any, target: Any, rel: float, floor: float) -> bool:
     """Whether every entry of ``answer`` is within ``rel`` of ``target``'s, relatively, or within ``floor`` of it."""
     if isinstance(target, list):

@@ -2,14 +2,18 @@
 
 import os
 import re
+from html import escape
 from typing import Any
 
 from qteach import bank
 from qteach.problems import Problem, sheets
 from qteach.problems.compiling import compile_problem, key_of
+from qteach.problems.credit import with_credit
 from qteach.problems.formats import Compiled, Data, Spec
 from qteach.problems.markup import to_html
+from qteach.problems.rules import RULES
 from qteach.problems.templates import fill
+from qteach.problems.units import is_per_cent
 from qteach.problems.values import shape
 from qteach.widgets.base import Bundle, Widget
 
@@ -25,7 +29,7 @@ def self_check(problem: str | Problem) -> "SelfCheck":
     <self-check: Quick check: The night pharmacy>
     """
     definition = problem if isinstance(problem, Problem) else bank.find(str(problem))
-    return SelfCheck(compile_problem(definition, VARIANTS, SEED))
+    return SelfCheck(with_credit(compile_problem(definition, VARIANTS, SEED), definition))
 
 
 class SelfCheck(Widget):
@@ -69,12 +73,15 @@ class SelfCheck(Widget):
         else:
             key, prompt = self._problem["keys"][spec["name"]]["trial"], f"{prompt}\n\n{_trial_text(spec)}"
             spec = spec | {"kind": "array" if shape(key["value"]) else "number", "tolerance": key["rel"]}
+        key = key | {"scales": [scale | {"message": escape(scale["message"])} for scale in key.get("scales", [])]}
         slips = [{"value": slip["value"], "message": _html(slip["message"], inline=True)} for slip in key["slips"]]
         return {
             "kind": spec["kind"],
             "name": spec["name"],
             "prompt": _html(prompt),
             "note": sheets.answer_note(spec),
+            "perCent": is_per_cent(spec.get("unit", "")),
+            "rule": RULES.get(spec.get("must_be", "")),
             "shape": shape(key["value"]),
             "options": [[word, _html(text, inline=True)] for word, text in spec.get("options", [])],
             "key": {**key, "slips": slips},

@@ -18,7 +18,9 @@ from qteach.course.notebook.pool import FORMAT, Pool, compress, decompress
 from qteach.errors import UserError
 from qteach.problems import Problem
 from qteach.problems.compiling import compile_problem
+from qteach.problems.credit import with_credit
 from qteach.problems.files import read_folder
+from qteach.problems.formats import Policy
 
 TEMPLATES = Path(__file__).parent / "templates"
 VARIANTS = 200
@@ -62,6 +64,7 @@ def new_assignment(
     seed: int = 0,
     graded: bool = False,
     force: bool = False,
+    policy: Policy = "fair",
 ) -> Pool:
     """Write the solution notebook, the released notebook and the pool, and return the pool."""
     check_name(name)
@@ -71,8 +74,10 @@ def new_assignment(
     ids = [problem.id for problem in problems]
     if twice := [id for id in ids if ids.count(id) > 1]:
         raise UserError(f"{twice[0]} is listed twice. An assignment can hold a problem only once.")
-    compiled = [compile_problem(problem, VARIANTS, seed) for problem in problems]
+    compiled = [with_credit(compile_problem(problem, VARIANTS, seed), problem, policy) for problem in problems]
     pool = Pool(format=FORMAT, name=name, title=title or name, graded=graded, problems=compiled)
+    if install_from := course.settings.install_from:
+        pool["install_from"] = install_from
     solution = notebook_bytes(solution_notebook(pool))
     paths = {step: course.notebook(step, name) for step in ("source", "release")}
     if not force:

@@ -8,19 +8,27 @@ from qteach import bank
 from qteach._support.locations import write
 from qteach.course.authoring.creating import notebook_digest
 from qteach.course.folder import Course
-from qteach.course.notebook.cells import SETUP_CALL, notebook_bytes, solution_notebook
-from qteach.course.notebook.pool import Pool, compress, for_students, to_text
+from qteach.course.notebook.cells import notebook_bytes, solution_notebook
+from qteach.course.notebook.pool import FORMAT, Pool, compress, for_students, to_text
+from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.errors import UserError
 from qteach.problems.compiling import rekeyed
+from qteach.problems.credit import with_credit
+from qteach.problems.formats import Policy
 
 
-def rekey_assignment(course: Course, name: str, say: Callable[[str], None]) -> list[str]:
-    """Bring the pool and both notebooks up to date with the definitions. Return the ids of those that changed."""
+def rekey_assignment(course: Course, name: str, say: Callable[[str], None], policy: Policy | None = None) -> list[str]:
+    """Bring the pool and both notebooks up to date with the definitions. Return the ids of those that changed.
+
+    The policy stays unless one is given. A pool in format 1 has none, and so stays in format 1.
+    """
     old = course.load_pool(name)
     problems, changed = [], []
     for problem in old["problems"]:
         definition = bank.find(problem["id"], course.root / "problems")
         corrected = rekeyed(problem, definition)
+        if wanted := policy or problem.get("policy"):
+            corrected = with_credit(corrected, definition, wanted)
         problems.append(corrected)
         if corrected != problem:
             changed.append(definition.id)
@@ -28,7 +36,7 @@ def rekey_assignment(course: Course, name: str, say: Callable[[str], None]) -> l
                 say(f"WARNING: {definition.id} has been reworded. Its keys must answer the question that students saw.")
     if not changed:
         return []
-    new: Pool = old | {"problems": problems}
+    new: Pool = old | {"problems": problems, "format": FORMAT if policy else old["format"]}
     pairs = zip(solution_notebook(old)["cells"], solution_notebook(new)["cells"], strict=True)
     rewrites = {(before["id"], before["source"]): now["source"] for before, now in pairs}
     paths = {step: course.notebook(step, name) for step in ("source", "release")}

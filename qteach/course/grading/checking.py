@@ -12,7 +12,7 @@ from qteach.course.notebook.reading import read_cells, setup_of
 from qteach.errors import UserError
 from qteach.problems.markup import to_plain
 
-SIGNS = {"right": "ok", "recorded": "ok", "missing": "--"}
+SIGNS = {"right": "ok", "recorded": "ok", "carried": "~~", "partial": "~~", "missing": "--"}
 
 
 def check_notebook(path: Path) -> list[str]:

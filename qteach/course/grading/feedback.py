@@ -99,7 +99,7 @@ def _problem(problem: Compiled, marked: ProblemReport, cells: Data, marks: Data,
         "is_elsewhere": any(not part["written"] and part["mark"]["score"] != 0 for part in parts if "written" in part),
         "errors": marked["errors"],
         "comment": comments.get(f"answer_{id}", ""),
-        "hint": variant["hint"] if any(not part["score"] for part in marked["parts"]) else "",
+        "hint": variant["hint"] if any(part["score"] < part["max_score"] for part in marked["parts"]) else "",
         "solution": variant["solution"],
         "model": problem["code"] if marked["parts"] else "",
     }

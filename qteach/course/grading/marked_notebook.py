@@ -9,8 +9,9 @@ from qteach.course.grading.hand_in import DOCUMENTS, HandIn
 from qteach.course.grading.marking import Marked
 from qteach.course.grading.master_copy import MasterCopy
 from qteach.course.grading.report import Report
-from qteach.course.notebook.cells import SETUP_CALL, grade_id
+from qteach.course.notebook.cells import grade_id
 from qteach.course.notebook.reading import Cell
+from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.problems.formats import Data
 
 DEFUSED = "<\u200b"  # with a zero-width space after it, "<" opens no tag, and still reads well in a formula

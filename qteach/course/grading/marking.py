@@ -17,11 +17,13 @@ from qteach.course.execution.protocol import Record
 from qteach.course.grading.planning import Plan, plan
 from qteach.course.grading.report import PartReport, ProblemReport
 from qteach.course.grading.restoring import Restored
-from qteach.course.notebook.answers import automatic, judge
+from qteach.course.notebook.answers import Answer, automatic
 from qteach.course.notebook.cells import grade_id, problem_of
+from qteach.course.notebook.judging import judge
 from qteach.course.notebook.pool import Pool, plain_id, variant_of
+from qteach.problems.answer_forms import tidied
 from qteach.problems.formats import Compiled, Data, Spec
-from qteach.problems.marking import Verdict
+from qteach.problems.verdict import Verdict
 
 RunSteps = Callable[[list[str]], list[Outcome]]
 
@@ -36,6 +38,14 @@ class Marked:
     problems: list[ProblemReport]
     outcomes: dict[int, Outcome]
     as_handed_in: dict[int, Outcome] | None = None
+
+
+@dataclass(frozen=True)
+class Try:
+    """One reading of a problem's answers, and the verdict on each."""
+
+    record: Record
+    verdicts: dict[str, Verdict]
 
 
 def mark_notebook(pool: Pool, restored: Restored, student_id: str, run: RunSteps) -> Marked:
@@ -98,46 +108,43 @@ def _mark_problem(
             stopped = stopped or f"While its answers were read, the code {why}."
         else:
             errors.append(f"A cell {outcome.stopped}." if outcome.stopped else outcome.error)
-    parts = [_mark_part(problem, variant, spec, records, stopped) for spec in specs]
+    own = [record for record in records if record["problem"] == id] or [Record(problem=id, answers={}, checked=False)]
+    tries = [Try(record, judge(problem, variant, record["answers"])) for record in own]
+    others = [record for record in records if record["problem"] != id]
+    parts = [_mark_part(spec, tries, others, stopped) for spec in specs]
     errors = list(dict.fromkeys(filter(None, errors)))[:5]
     return {"id": id, "variant": variant, "stopped": stopped, "errors": errors, "parts": parts}
 
 
-def _mark_part(problem: Compiled, variant: int, spec: Spec, records: list[Record], stopped: str) -> PartReport:
+def _mark_part(spec: Spec, tries: list[Try], others: list[Record], stopped: str) -> PartReport:
     """The last answer checked counts. A better one counts instead, but ``changed`` then tells a person."""
     name = spec["name"]
-    own = [record for record in records if record["problem"] == problem["id"]]
-    theirs = [record["answers"].get(name) for record in records if record["problem"] != problem["id"]]
-    tries = [(record, judge(problem, variant, spec, record["answers"][name])) for record in own]
+    theirs = [record["answers"].get(name) for record in others]
 
-    def standing(attempt: tuple[Record, Verdict]) -> tuple[bool, bool, bool]:
+    def standing(one: Try) -> tuple[bool, bool, bool]:
         # A cell of checks at the notebook's end reads whichever problem's W came last.
-        record, verdict = attempt
-        return (
-            verdict.outcome != "missing",
-            record["checked"],
-            record is own[0] or record["answers"][name] not in theirs,
-        )
+        is_its_own = one is tries[0] or one.record["answers"][name] not in theirs
+        return one.verdicts[name].outcome != "missing", one.record["checked"], is_its_own
 
-    nothing: tuple[Record, Verdict] = (
-        Record(problem="", answers={name: {}}, checked=False),
-        judge(problem, variant, spec, {}),
-    )
-    last = max(reversed(tries), key=standing, default=nothing)
-    record, verdict = max([last, *tries], key=lambda attempt: attempt[1].right)
+    last = max(reversed(tries), key=standing)
+    best = max([last, *tries], key=lambda one: one.verdicts[name].share)
+    answer, verdict = best.record["answers"].get(name, Answer()), best.verdicts[name]
     if stopped and verdict.outcome == "missing":
         verdict = Verdict("stopped", stopped)
-    answer = record["answers"][name]
-    return {
+    report: PartReport = {
         "name": name,
         "answer": _abridged(answer.get("value", answer.get("examples"))),
         "error": str(answer.get("error", ""))[:300],
         "outcome": verdict.outcome,
         "message": verdict.message,
-        "score": spec["points"] if verdict.right else 0,
+        "score": spec["points"] if verdict.share == 1 else round(verdict.share * spec["points"], 2),
         "max_score": spec["points"],
-        "changed": record is not last[0],
+        "changed": best is not last,
     }
+    if spec["kind"] == "array" and verdict.outcome not in ("unreadable", "missing", "stopped"):
+        report["entries"] = tidied(spec, answer["value"])
+        report["wrong_entries"] = [list(place) for place in verdict.wrong_entries]
+    return report
 
 
 def _abridged(answer: object) -> str:

@@ -11,9 +11,10 @@ from nbgrader.api import Gradebook, MissingEntry
 from qteach.course.authoring.releasing import model_pictures, release
 from qteach.course.folder import Course
 from qteach.course.ledger import Ledger
-from qteach.course.notebook.cells import SETUP, SETUP_CALL, grade_id
+from qteach.course.notebook.cells import SETUP, grade_id
 from qteach.course.notebook.pool import Pool, for_students, from_text
 from qteach.course.notebook.reading import LARGEST_MB, files_in
+from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.errors import UserError
 from qteach.problems.formats import Data
 

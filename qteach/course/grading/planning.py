@@ -9,7 +9,8 @@ from itertools import groupby
 from qteach.course.execution.protocol import UNCOUNTED
 from qteach.course.grading.restoring import sections
 from qteach.course.notebook.answers import questions
-from qteach.course.notebook.cells import SETUP_CALL, given_line, grade_id
+from qteach.course.notebook.cells import given_line, grade_id
+from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.problems.formats import Compiled, Data
 
 

@@ -9,8 +9,9 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from qteach.course.notebook.cells import SETUP, SETUP_CALL, grade_id, problem_of
+from qteach.course.notebook.cells import SETUP, grade_id, problem_of
 from qteach.course.notebook.reading import Cell
+from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.problems.formats import Data
 
 TOP = ""  # the place of the cells above the first nbgrader cell

@@ -92,5 +92,9 @@ def _compare_ids(student: str, typed: str, report: Report) -> None:
         return
     says = f"says student_id is '{typed[:64]}'" if typed else "has no student_id"
     remark = f"The notebook {says}. It was marked with the numbers of '{student}', who handed it in."
-    wrong = any(part["outcome"] in ("wrong", "slip") for problem in report["problems"] for part in problem["parts"])
+    wrong = any(
+        part["outcome"] in ("wrong", "slip", "partial", "carried")
+        for problem in report["problems"]
+        for part in problem["parts"]
+    )
     report["flags" if typed or wrong else "notes"].append(remark)

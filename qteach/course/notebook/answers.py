@@ -1,4 +1,4 @@
-"""Recording a problem's answers where the student's code runs, and judging the record, which can happen anywhere."""
+"""Recording a problem's answers as data, where the student's code runs."""
 
 import copy
 import sys
@@ -8,15 +8,10 @@ from io import StringIO
 from types import FrameType
 from typing import Any, NotRequired, TypedDict
 
-from qteach.problems.compiling import key_of
 from qteach.problems.formats import Compiled, Spec, Value
-from qteach.problems.marking import Verdict, mark, mark_function, unreadable
-from qteach.problems.parts import ZERO
-from qteach.problems.sheets import call_text
-from qteach.problems.values import close, rounded, shape, to_data
+from qteach.problems.values import to_data
 
 SOLVERS = ("qteach.markov", "qteach.queues", "qteach.networks", "qteach.simulation", "qteach.inference")
-RECORDED = Verdict("recorded", "Recorded.")
 
 
 class Question(TypedDict):
@@ -35,6 +30,7 @@ class Answer(TypedDict, total=False):
     cases: list[Value]
     solver: bool  # whether it called one of qteach's
     error: str  # the first that an example raised
+    errors: list[str]  # the kind that each case raised, or ""
 
 
 def automatic(problem: Compiled) -> list[Spec]:
@@ -84,44 +80,6 @@ class Variables:
                 namespace.pop(name, None)
 
 
-def judge(problem: Compiled, variant: int, spec: Spec, answer: Answer) -> Verdict:
-    """The verdict on one recorded answer. For a problem without its keys, only on the answer's form."""
-    if spec["kind"] != "function" and "keys" in problem:
-        return mark(spec, key_of(problem, variant, spec["name"]), answer.get("value"))
-    if spec["kind"] != "function":
-        return unreadable(spec, answer.get("value")) or RECORDED
-    key = problem.get("keys", {}).get(spec["name"])
-    name = f"`{spec['name']}`"
-    if "cases" not in answer:
-        if answer.get("value") is None:
-            return Verdict("missing", f"{name} has no answer yet.")
-        return Verdict("unreadable", f"{name} must be a function, defined with `def`.")
-    if answer["solver"]:
-        return Verdict("slip", f"{name} calls one of qteach's solvers. The marks are for writing the method yourself.")
-    if all(got is None for got in answer["examples"] + answer["cases"]):
-        if answer["error"]:
-            return Verdict("unreadable", f"{name} raised an error when it was called.")
-        return Verdict("missing", f"{name} returns nothing yet. It needs a `return`: printing is not enough.")
-    if key and all(got is None for got in answer["cases"]):
-        return Verdict("wrong", f"{name} runs on an example, but fails on every other input. It must work in general.")
-    if key:
-        verdict = mark_function(key, answer["cases"])
-        example = _missed_example(spec, answer) if verdict.outcome == "wrong" else ""
-        return Verdict(verdict.outcome, verdict.message + example)
-    for case, got in zip(spec["examples"], answer["examples"], strict=True):
-        if got is None or shape(got) != shape(case["value"]):
-            return Verdict("unreadable", f"{name} must return a result of the same form as in each example.")
-    return RECORDED
-
-
-def _missed_example(spec: Spec, answer: Answer) -> str:
-    """A sentence on the first of the question's own examples that comes out wrong, which the student can debug."""
-    for case, got in zip(spec["examples"], answer["examples"], strict=False):
-        if shape(got) is not None and not close(got, case["value"], spec["tolerance"], ZERO):
-            return f" For example, `{call_text(spec, case)}` gave `{str(rounded(got))[:200]}`, not `{case['value']}`."
-    return ""
-
-
 def _as_data(value: Any) -> Any:
     try:
         return to_data(value)
@@ -135,7 +93,7 @@ class _Discard(StringIO):
 
 
 def _try_out(function: Callable[..., Any], question: Question) -> Answer:
-    found: Answer = {"examples": [], "cases": [], "solver": False, "error": ""}
+    found: Answer = {"examples": [], "cases": [], "solver": False, "error": "", "errors": []}
 
     def watch(frame: FrameType, event: str, argument: Any) -> None:
         # Watching the calls, rather than reading the source, also sees through an alias or a helper.
@@ -144,7 +102,7 @@ def _try_out(function: Callable[..., Any], question: Question) -> Answer:
 
     for group in ("examples", "cases"):
         for arguments in question[group]:
-            result, previous = None, sys.getprofile()
+            result, kind, previous = None, "", sys.getprofile()
             fresh = copy.deepcopy(arguments)
             sys.setprofile(watch)
             try:
@@ -154,9 +112,11 @@ def _try_out(function: Callable[..., Any], question: Question) -> Answer:
             except MemoryError:
                 raise
             except Exception as error:
+                kind = type(error).__name__
                 if group == "examples" and not found["error"]:
                     found["error"] = f"{type(error).__name__}: {error}"[:300]
             finally:
                 sys.setprofile(previous)
             found[group].append(_as_data(result))
+            found["errors"] += [kind] if group == "cases" else []
     return found

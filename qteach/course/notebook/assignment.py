@@ -6,15 +6,16 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from qteach.course.notebook.answers import Answer, Variables, automatic, judge, questions
+from qteach.course.notebook.answers import Answer, Variables, automatic, questions
+from qteach.course.notebook.judging import judge
 from qteach.course.notebook.pool import from_text, plain_id, variant_of
 from qteach.errors import UserError
 from qteach.problems.formats import Compiled
-from qteach.problems.marking import Verdict
 from qteach.problems.templates import fill
 from qteach.problems.values import shape
+from qteach.problems.verdict import Verdict
 
-SIGNS = {"right": "✓", "recorded": "●", "missing": "○"}
+SIGNS = {"right": "✓", "recorded": "●", "carried": "◐", "partial": "◐", "missing": "○"}
 
 
 class Assignment:
@@ -59,7 +60,7 @@ class Assignment:
         student_id = _student_id(namespace)
         variant = variant_of(self._name, found, student_id)
         answers = self._variables.check(problem, questions(found), namespace)
-        verdicts = {spec["name"]: judge(found, variant, spec, answers[spec["name"]]) for spec in automatic(found)}
+        verdicts = judge(found, variant, answers)
         lines = [_line(name, answers[name], verdict) for name, verdict in verdicts.items()]
         outcomes = {verdict.outcome for verdict in verdicts.values()}
         is_stale = found["variants"][variant]["given"] and self._latest not in (None, (problem, student_id))

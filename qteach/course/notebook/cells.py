@@ -11,16 +11,14 @@ import textwrap
 
 from qteach.course.notebook.answers import automatic
 from qteach.course.notebook.pool import Pool, for_students, to_text, variant_of
+from qteach.course.notebook.setting_up import setup_source
 from qteach.problems.formats import Compiled, Data, Spec, Variant
-from qteach.problems.marking import tolerance_note
-from qteach.problems.sheets import examples, labels
+from qteach.problems.sheets import examples, labels, tolerance_note
 from qteach.problems.templates import unfilled
 
 SETUP = "qteach_setup"
 SECRET = "qteach-solution"  # the tag of a cell that is left out of the released notebook
 WRITTEN_BLANK = "*Double-click here, and replace this line with your answer.*"
-# Loose about white space and quotes, because an editor may have reformatted the cell.
-SETUP_CALL = re.compile(r"""homework = qt\.Assignment\(\s*["']([^"'\n]+)["'],\s*["']([^"'\n]*)["'],?\s*\)""")
 # A picture in Markdown, in HTML, or as a word processor exports it. The last group to match holds its address.
 PICTURE = re.compile(
     r"""!\[[^\]\n]*\]\(\s*<?((?:[^()<>"\n]|\([^()\n]*\))+)>?(?:"[^"\n]*")?\s*\)"""
@@ -34,13 +32,17 @@ INSTRUCTIONS = """\
 that cell and the folded set-up cell under it, and do so again whenever the kernel restarts.
 2. Run a problem's answer cell to see your numbers. Then replace each `...` with your answer. Calculate with the \
 variables, not with rounded numbers, and add cells if you need them.
-3. Run the check under it. {checks}
+3. Run the check under it. {checks} {policy}
 4. Before you hand in, restart the kernel, run all cells and save: your notebook is marked by running it from the top. \
 In a terminal, `qteach check {name}.ipynb` runs it in the same way and sums up.\
 """
 CHECKS = {
     False: "It tells you what is right, and names the likely slip in what is not.",
-    True: "This assignment is graded, so it only confirms that your answers were recorded in the right form.",
+    True: "This assignment is graded, so it only catches answers that cannot be right, and records the rest.",
+}
+POLICIES = {
+    "fair": "A part that is partly right, or that follows from an earlier mistake, still earns marks.",
+    "strict": "Each part earns all its marks or none.",
 }
 
 
@@ -50,11 +52,12 @@ def solution_notebook(pool: Pool) -> Data:
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
     }
-    instructions = _reading(pool) + INSTRUCTIONS.format(checks=CHECKS[pool["graded"]], name=pool["name"])
+    policy = POLICIES[pool["problems"][0].get("policy", "strict")]
+    instructions = _reading(pool) + INSTRUCTIONS.format(checks=CHECKS[pool["graded"]], policy=policy, name=pool["name"])
     cells = [
         _cell("markdown", "qteach_title", f"# {pool['title']}\n\n{instructions}"),
         _cell("code", "qteach_id", 'student_id = ""  # between the quotes, as your instructor has it', role=None),
-        setup_cell(pool["name"], to_text(for_students(pool))),
+        setup_cell(pool["name"], to_text(for_students(pool)), pool.get("install_from", "")),
     ]
     for number, problem in enumerate(pool["problems"], 1):
         variant = problem["variants"][variant_of(pool["name"], problem, "")]
@@ -62,13 +65,8 @@ def solution_notebook(pool: Pool) -> Data:
     return {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
 
 
-def setup_cell(name: str, data: str) -> Data:
-    source = (
-        "# Set-up: run this cell. It loads the problems, and there is nothing in it to read.\n"
-        "import math\n\nimport numpy as np\n\nimport qteach as qt\n\n"
-        f'homework = qt.Assignment("{name}", "{data}")'
-    )
-    cell = _cell("code", SETUP, source)
+def setup_cell(name: str, data: str, install_from: str = "") -> Data:
+    cell = _cell("code", SETUP, setup_source(name, data, install_from))
     cell["metadata"]["jupyter"] = {"source_hidden": True}
     return cell
 
@@ -137,7 +135,7 @@ def _prompt(spec: Spec) -> str:
     lines = [unfilled(spec["prompt"])]
     notes = [f"in {spec['unit']}" if spec.get("unit") else "", tolerance_note(spec)]
     if spec["kind"] == "function":
-        notes = ["without qteach's solvers", f"right {tolerance_note(spec)} on every one of several unseen inputs"]
+        notes = ["without qteach's solvers", f"{tolerance_note(spec)} on each of several unseen inputs"]
         lines += [f"- {example}" for example in examples(spec)]
     lines += [f'- `"{word}"`: {text}' for word, text in spec.get("options", [])]
     how = "In words" if spec["kind"] == "written" else ", ".join(filter(None, [f"Answer as `{spec['name']}`", *notes]))

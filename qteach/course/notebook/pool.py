@@ -13,7 +13,7 @@ from typing import NotRequired, TypedDict
 from qteach.errors import UserError
 from qteach.problems.formats import Compiled, Variant
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Pool(TypedDict):
@@ -24,6 +24,7 @@ class Pool(TypedDict):
     title: str
     graded: bool
     problems: list[Compiled]
+    install_from: NotRequired[str]  # what the set-up cell tells a student to give to pip
     notebooks: NotRequired[dict[str, str]]  # digests of the "source" and the "release" as they were generated
 
 
@@ -60,6 +61,8 @@ def _problem_for_students(problem: Compiled, graded: bool) -> Compiled:
         parts=problem["parts"],
         variants=variants,
     )
+    if "policy" in problem:
+        shown["policy"] = problem["policy"]
     return shown if graded else shown | {"keys": problem["keys"]}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from qteach.course.notebook.cells import SETUP_CALL
+from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.errors import UserError
 
 LARGEST_MB = 200

@@ -13,11 +13,12 @@ from xml.sax.saxutils import unescape
 
 from qteach.course.notebook.pool import Pool
 from qteach.course.quiz.flat_formulas import flattened
-from qteach.course.quiz.questions import Contents, entries, grid, margin, part_name, question_html
+from qteach.course.quiz.questions import Contents, grid, margin, part_name, question_html
 from qteach.problems.compiling import key_of
 from qteach.problems.formats import Compiled, Spec
 from qteach.problems.markup import to_html
 from qteach.problems.sheets import solution_text
+from qteach.problems.values import entries
 
 CANNOT = {"function": "Moodle cannot run a student's function"}
 

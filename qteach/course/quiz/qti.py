@@ -16,13 +16,14 @@ from text2qti.quiz import GroupStart, Quiz
 
 from qteach.course.notebook.pool import Pool
 from qteach.course.quiz.flat_formulas import flattened
-from qteach.course.quiz.questions import Contents, entries, margin, part_name, question_html
+from qteach.course.quiz.questions import Contents, margin, part_name, question_html
 from qteach.errors import UserError
 from qteach.problems.compiling import key_of
 from qteach.problems.formats import Compiled, Key, Spec
 from qteach.problems.markup import to_html
 from qteach.problems.parts import ZERO
 from qteach.problems.sheets import solution_text
+from qteach.problems.values import entries
 
 CANNOT = {"function": "Canvas cannot run a student's function"}
 STEP = Decimal("0.0001")  # Canvas keeps four decimals of an answer
@@ -104,7 +105,8 @@ def _entry(key: Key, variant: int) -> tuple[tuple[int, ...], float]:
     """The number to ask for. In an array the variants take turns, passing over zeros, which are too easy to guess."""
     every = list(entries(key["value"]).items())
     telling = [entry for entry in every if abs(entry[1]) > ZERO] or every
-    return telling[variant % len(telling)]
+    position, value = telling[variant % len(telling)]
+    return tuple(place + 1 for place in position), value
 
 
 def _scale(key: Key, value: float) -> int:

@@ -8,6 +8,7 @@ from qteach.problems.formats import Compiled, Key, Spec
 from qteach.problems.markup import to_html
 from qteach.problems.sheets import answer_note, labels
 from qteach.problems.templates import fill
+from qteach.problems.values import entries
 
 
 @dataclass
@@ -64,14 +65,7 @@ def margin(key: Key, value: float) -> float:
     >>> margin({"rel": 0.005, "abs": 1e-12}, -40)
     0.2
     """
-    return float(max(key["rel"] * abs(value), key["abs"]))
-
-
-def entries(value: Any) -> dict[tuple[int, ...], float]:
-    """The numbers in an answer by position, counting from 1. A lone number's position is ``()``."""
-    if not isinstance(value, list):
-        return {(): value}
-    return {(i, *rest): number for i, row in enumerate(value, 1) for rest, number in entries(row).items()}
+    return float(max(key.get("allowance", key["rel"]) * abs(value), key["abs"]))
 
 
 def grid(value: list[Any], cell: Callable[[float], str]) -> str:

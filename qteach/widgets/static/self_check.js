@@ -1,6 +1,7 @@
 // A problem with a box for each part, a hint, a worked solution, and new numbers on request.
 import { html } from "./base.js";
-import { mark, readNumber } from "./answers.js";
+import { readNumber } from "./answers.js";
+import { markAll } from "./marking.js";
 
 // Text from the problem's definition, which Python has already made into safe HTML.
 function prose(tag, markup, attributes = {}) {
@@ -29,10 +30,10 @@ const box = (attributes) => html("input", { type: "text", autocomplete: "off", s
 // Each kind of field gives its node, and read(), which returns { value } or { fault }.
 function numberField(part, promptId) {
   const input = box({ "aria-labelledby": promptId });
-  return { node: input, read: () => readNumber(input.value) };
+  return { node: input, read: () => readNumber(input.value, part.perCent) };
 }
 
-function arrayField({ shape }) {
+function arrayField({ shape, perCent }) {
   const isMatrix = shape.length > 1;
   const [rows, columns] = isMatrix ? shape : [1, shape[0]];
   const name = (i, j) => (isMatrix ? `Row ${i + 1}, column ${j + 1}` : `Entry ${j + 1}`);
@@ -43,7 +44,7 @@ function arrayField({ shape }) {
   function read() {
     const values = [];
     for (const [i, row] of inputs.entries()) {
-      const entries = row.map((input) => readNumber(input.value));
+      const entries = row.map((input) => readNumber(input.value, perCent));
       const j = entries.findIndex((entry) => entry.fault);
       if (j >= 0) return { fault: `${name(i, j)}: ${entries[j].fault}` };
       values.push(entries.map((entry) => entry.value));
@@ -63,7 +64,12 @@ function choiceField({ options }, promptId) {
   return { node: html("div", { class: "qt-choices", role: "radiogroup", "aria-labelledby": promptId }, labels), read };
 }
 
-function drawPart(part) {
+function drawParts(parts) {
+  const fields = [];
+  return parts.map((part, place) => drawPart(part, place, parts, fields));
+}
+
+function drawPart(part, place, parts, fields) {
   const promptId = `qt-prompt-${Math.random().toString(36).slice(2)}`;
   const prompt = prose("div", part.prompt, { id: promptId });
   if (part.kind === "written") {
@@ -71,12 +77,14 @@ function drawPart(part) {
     return html("div", { class: "qt-part" }, prompt, note);
   }
   const field = ({ array: arrayField, choice: choiceField }[part.kind] ?? numberField)(part, promptId);
+  fields[place] = field;
   const verdict = html("div", { class: "qt-verdict", role: "status" });
   function check(event) {
     event.preventDefault();
-    const { value, fault } = field.read();
-    const { right, message } = fault ? { message: fault } : mark(part, value);
-    verdict.dataset.outcome = fault ? "unread" : right ? "right" : "wrong";
+    const { fault } = field.read();
+    const answers = parts.map((_, i) => fields[i]?.read().value);
+    const { outcome, message } = fault ? { outcome: "unread", message: fault } : markAll(parts, answers)[place];
+    verdict.dataset.outcome = outcome === "slip" ? "wrong" : outcome;
     replace(verdict, prose("span", message));
   }
   function forget() {
@@ -113,7 +121,7 @@ export function draw(root, { id, level, title, variants }) {
   const question = html("div", { class: "qt-question" });
   const folds = [fold("Hint", () => variants[index].hint), fold("Solution", () => variants[index].solution)];
   function show() {
-    replace(question, prose("div", variants[index].statement), ...variants[index].parts.map(drawPart));
+    replace(question, prose("div", variants[index].statement), ...drawParts(variants[index].parts));
     folds.forEach((one) => one.set(false));
   }
   function next() {

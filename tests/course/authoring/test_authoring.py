@@ -6,8 +6,8 @@ import re
 import nbformat
 import pytest
 
-from qteach.course.notebook.cells import SETUP_CALL
 from qteach.course.notebook.pool import compress, decompress, from_text, variant_of
+from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.errors import UserError
 from qteach.problems.audit import audit
 from qteach.problems.files import read_file

@@ -8,8 +8,9 @@ import pytest
 from qteach import bank
 from qteach._support.locations import shipped
 from qteach.course.authoring.shipped import ASSIGNMENTS, FOLDERS, regenerate
-from qteach.course.notebook.cells import SETUP, SETUP_CALL
+from qteach.course.notebook.cells import SETUP
 from qteach.course.notebook.pool import decompress, from_text
+from qteach.course.notebook.setting_up import SETUP_CALL
 from tests.support.course import Notebook, marks, qteach, report
 
 

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from qteach._support.locations import shipped
-from qteach.course.notebook.cells import SETUP_CALL
+from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.errors import UserError
 from tests.support.course import PROBLEMS, Notebook, marks, qteach
 from tests.support.jupyterlab import PATIENCE, jupyterlab
