@@ -20,7 +20,8 @@ ORDERS = {
     "course publishing cli __main__",
     "networks": "* closed multiclass __init__",
     "simulation": "model * results chains python_engine compiled_engine runner trace simulate __init__",
-    "course": "notebook execution folder ledger quiz authoring grading lms summary grade_class nbgrader_plugin *",
+    "course": "notebook execution folder ledger quiz authoring term grading written lms summary grade_class "
+    "nbgrader_plugin *",
 }
 STUB = (locations.PACKAGE / "__init__.pyi").read_text(encoding="utf-8")
 HOMES = {name: module for module, name in re.findall(r"from \.(\S+) import (\w+)", STUB)}

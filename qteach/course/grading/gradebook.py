@@ -40,6 +40,9 @@ class Score:
     lms_user_id: str = ""
     late_penalty: float = 0
     notes: str = ""
+    late: bool = False
+    days_late: int | None = None
+    lateness: str = ""
 
 
 def scores(course: Course, name: str) -> list[Score]:

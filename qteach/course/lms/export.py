@@ -34,8 +34,8 @@ def is_ready(row: Score, *, provisional: bool) -> bool:
 
 def plain_csv(rows: list[Score], late: Collection[str]) -> bytes:
     """A column for each field of ``Score``, and ``late``. A student with no mark has an empty score, never a 0."""
-    headings = [*(field.name for field in fields(Score)), "late"]
-    return _csv([headings, *([*astuple(row), "yes" if row.student_id in late else ""] for row in rows)])
+    rows = [replace(row, late=row.student_id in late) for row in rows]
+    return _csv([[field.name for field in fields(Score)], *map(astuple, rows)])
 
 
 def canvas_csv(rows: list[Score], title: str, everyone: list[Score]) -> bytes:
@@ -84,6 +84,8 @@ def as_cell(value: str | float | None) -> str:
     """
     if isinstance(value, str):
         return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, bool):
+        return "yes" if value else ""
     return "" if value is None else f"{value:g}"
 
 
