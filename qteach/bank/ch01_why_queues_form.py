@@ -53,6 +53,7 @@ def _morning(rng: Random, count: int, load: float) -> tuple[list[float], list[fl
             },
             check=lambda arrivals, services: np.array(_last_departures(arrivals, services)) - arrivals - services,
             plausible=(0, 20),
+            must_be="non-negative",
         ),
         Number(
             "busy",
@@ -64,6 +65,8 @@ def _morning(rng: Random, count: int, load: float) -> tuple[list[float], list[fl
             },
             check=lambda arrivals, services: sum(services) / _last_departures(arrivals, services)[-1],
             plausible=(0.3, 1),
+            must_be="probability",
+            follows="sum(services) / (arrivals[4] + waits[4] + services[4])",
         ),
     ],
     hint="Take them in order. Each gets in on arriving or when the one before comes out, whichever is later.",
@@ -105,6 +108,7 @@ def photo_booth(arrivals: list[int], services: list[int]) -> Working:
             slips={"With that many, each would have more than an hour's work an hour.": lambda clerks: clerks - 1},
             check=lambda parcels, seconds: next(s for s in range(1, 99) if s * 3600 / seconds > parcels),
             plausible=(3, 9),
+            must_be="count",
         ),
         Number(
             "utilization",
@@ -115,6 +119,8 @@ def photo_booth(arrivals: list[int], services: list[int]) -> Working:
             },
             check=lambda parcels, seconds, clerks: qt.MMs(parcels, 3600 / seconds, clerks).solve().utilization,
             plausible=(0.6, 1),
+            must_be="probability",
+            follows="a / clerks",
         ),
     ],
     hint="How many hours of work arrive in an hour?",
@@ -160,6 +166,7 @@ def sorting_office(parcels: int, seconds: int) -> Working:
             slips={"$K$ counts the places in service too.": lambda hangers: hangers},
             check=lambda booths, hangers: len(["booth"] * booths + ["hanger"] * hangers),
             plausible=(8, 41),
+            must_be="count",
         ),
     ],
     hint="The order is arrivals, service, servers, room.",
@@ -244,6 +251,7 @@ def which_way() -> Working:
             },
             check=lambda skiers, seconds: np.mean(_last_departures([0] * skiers, [seconds] * skiers)) - seconds,
             plausible=(60, 600),
+            must_be="non-negative",
         ),
         Number(
             "Lq",
@@ -258,6 +266,8 @@ def which_way() -> Working:
                 skiers - 1 - np.arange(60 * minutes) // seconds, 0
             ).mean(),
             plausible=(2, 23),
+            must_be="non-negative",
+            follows="skiers * wait / (60 * minutes)",
         ),
     ],
     hint="Each busload is gone before the next comes. List the waits of the first skier, the second, and so on.",
@@ -307,6 +317,7 @@ def ski_bus(skiers: int, seconds: int, minutes: int) -> Working:
             },
             check=lambda peak, minutes, capacity: peak * minutes / capacity - minutes,
             plausible=(3, 36),
+            must_be="non-negative",
         ),
         Number(
             "gone",
@@ -322,6 +333,8 @@ def ski_bus(skiers: int, seconds: int, minutes: int) -> Working:
             # The line of admissions, capacity × t, meets the line of arrivals.
             check=lambda peak, later, capacity, minutes: (peak - later) * minutes / (capacity - later),
             plausible=(18, 130),
+            must_be="non-negative",
+            follows="minutes + longest * capacity / (capacity - later)",
         ),
     ],
     hint="Sketch the length of the queue against time. It is a triangle.",
@@ -358,6 +371,24 @@ def stadium(capacity: int, peak: int, minutes: int, later: int) -> Working:
             waiting.
             """,
             points=2,
+            rubric={
+                (
+                    "Both directions are shown, and your example has load 0.9 with every service shorter than every "
+                    "gap."
+                ): 2,
+                (
+                    "The idea and the example are right, but one direction is missing: "
+                    "look at the first service that outlasts its gap."
+                ): 1.5,
+                (
+                    "You have the proof or the example, but not both. "
+                    "The example needs its longest service below its shortest gap."
+                ): 1,
+                (
+                    "Comparing means is not enough. Follow a customer who does not wait, "
+                    "and ask when the next one can start."
+                ): 0,
+            },
         ),
     ],
     hint="Use induction on the customers, with the rule for the start of service.",
@@ -453,6 +484,7 @@ def first_simulator() -> Working:
                 ),
             },
             plausible=(10, 120),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -461,6 +493,24 @@ def first_simulator() -> Working:
             that it is faulty." Answer her in two or three sentences, and suggest a remedy that needs no faster press.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: random orders bunch, idle time cannot be saved up, "
+                    "and your remedy evens out the orders or stores work."
+                ): 2,
+                (
+                    "The cause is right, but the remedy is missing or needs more speed. "
+                    "Try collection times, or pressing in advance."
+                ): 1.5,
+                (
+                    "The remedy would work, but say why a queue forms: some gaps are shorter than a pressing, "
+                    "and idle time is lost."
+                ): 1,
+                (
+                    "The press is faster only on average. "
+                    "Random orders often come closer together than one pressing, and then one waits."
+                ): 0,
+            },
         ),
     ],
     hint="The model is `qt.GGs(qt.Exponential(mean=...), qt.Deterministic(...))`. You want `run.Wq.value`.",

@@ -33,6 +33,7 @@ def _mean_of_last(rates: list[float]) -> float:
             slips={"The two kinds are not equally common. Weight them.": lambda loan, joining: (loan + joining) / 2},
             check=lambda percent, loan, joining: np.mean([joining] * percent + [loan] * (100 - percent)),
             plausible=(25, 160),
+            must_be="non-negative",
         ),
         Number(
             "scv",
@@ -44,6 +45,8 @@ def _mean_of_last(rates: list[float]) -> float:
             },
             check=lambda percent, loan, joining: qt.Empirical([joining] * percent + [loan] * (100 - percent)).scv,
             plausible=(0.1, 6),
+            must_be="non-negative",
+            follows=["second / mean**2 - 1", "(p * (joining - mean)**2 + (1 - p) * (loan - mean)**2) / mean**2"],
         ),
     ],
     hint=r"Find $E[S]$ and $E[S^2]$ as weighted averages.",
@@ -92,6 +95,7 @@ def library_desk(percent: int, loan: int, joining: int) -> Working:
                 qt.Exponential(mean=mean).sf(age + season) / qt.Exponential(mean=mean).sf(age)
             ),
             plausible=(0.3, 0.95),
+            must_be="probability",
         ),
         Choice(
             "new_lamp",
@@ -142,6 +146,7 @@ def projector_lamp(mean: int, season: int) -> Working:
                 dx=0.02,
             ),
             plausible=(6, 14),
+            must_be="non-negative",
         ),
         Number(
             "by_van",
@@ -156,6 +161,8 @@ def projector_lamp(mean: int, season: int) -> Working:
             },
             check=lambda bicycle, scooter, van: qt.Exponential(mean=van).lst(1 / bicycle + 1 / scooter),
             plausible=(0.05, 0.3),
+            must_be="probability",
+            follows="wait / van",
         ),
     ],
     hint="Turn the means into rates. It does not matter when each courier left.",
@@ -192,6 +199,7 @@ def three_couriers(bicycle: int, scooter: int, van: int) -> Working:
             },
             check=lambda p, milliseconds: sum(n * milliseconds * (1 - p) ** (n - 1) * p for n in range(1, 200)),
             plausible=(4, 75),
+            must_be="non-negative",
         ),
         Number(
             "deviation",
@@ -209,6 +217,8 @@ def three_couriers(bicycle: int, scooter: int, van: int) -> Working:
                 sum(n * (n + 1) * milliseconds**2 * (1 - p) ** (n - 1) * p for n in range(1, 200)) - mean**2
             ),
             plausible=(4, 75),
+            must_be="non-negative",
+            follows=["mean", "sqrt(mean * milliseconds + (1 - p) * mean**2)"],
         ),
     ],
     hint="It is a random sum, with a geometric number of terms.",
@@ -253,6 +263,7 @@ def weather_buoy(percent: int, milliseconds: int) -> Working:
                 repair,
             ],
             plausible=(2, 30),
+            must_be="non-negative",
         ),
         Array(
             "following",
@@ -274,6 +285,11 @@ def weather_buoy(percent: int, milliseconds: int) -> Working:
                 [0, 0, 1, 0],
             ],
             plausible=(0, 1),
+            must_be="transition matrix",
+            follows=(
+                "[[0, 1, 0, 0], [stay[1] / repair, 0, 1 - stay[1] / repair, 0], "
+                "[0, stay[2] / repair, 0, 1 - stay[2] / repair], [0, 0, 1, 0]]"
+            ),
         ),
     ],
     hint="In each state, list the clocks that are running: one for each working fan, and perhaps the technician's.",
@@ -320,6 +336,7 @@ def greenhouse(life: int, repair: int) -> Working:
             },
             check=lambda quick, slow: 3 * quick * slow / (quick + slow),
             plausible=(18, 50),
+            must_be="non-negative",
         ),
         Number(
             "last",
@@ -331,6 +348,7 @@ def greenhouse(life: int, repair: int) -> Working:
             },
             check=lambda quick, slow: 1 - (quick**2 + slow**2) / (quick + slow) ** 2,
             plausible=(0.25, 0.49),
+            must_be="probability",
         ),
     ],
     hint="There are two races: one for a chair, then a fresh one between you and the customer who is left.",
@@ -361,7 +379,29 @@ def barbers(quick: int, slow: int) -> Working:
         A positive, finite random time $X$ has a continuous tail $G(t) = P(X > t)$, and is memoryless:
         $G(t + x) = G(t)\,G(x)$ for all $t, x \ge 0$.
     """,
-    parts=[Written("proof", "Show that $X$ is exponential.", points=3)],
+    parts=[
+        Written(
+            "proof",
+            "Show that $X$ is exponential.",
+            points=3,
+            rubric={
+                "Complete: $G(t) = G(1)^t$ for rationals, then for all $t$ by continuity, with $0 < G(1) < 1$.": 3,
+                "Sound, but rule out $G(1) = 0$ and $G(1) = 1$, so that the rate is positive and finite.": 2.5,
+                (
+                    "The idea is right, but you stop at rational $t$, or assume that $G$ has a derivative. "
+                    "Continuity is all that you have."
+                ): 2,
+                (
+                    "You have $G(n) = G(1)^n$ for whole numbers. "
+                    "Now split 1 into $n$ equal pieces to reach the fractions."
+                ): 1,
+                (
+                    "You must derive the exponential from $G(t + x) = G(t)G(x)$. "
+                    "Checking that it is memoryless is the converse."
+                ): 0,
+            },
+        )
+    ],
     hint="Express $G(m/n)$ in terms of $G(1)$.",
     solution=r"""
         Applying the rule repeatedly gives $G(m/n) = G(1/n)^m$ for whole numbers $m$ and $n$. The case $m = n$ shows

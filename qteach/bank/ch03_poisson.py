@@ -32,6 +32,7 @@ from qteach.problems import Number, Working, between, pick, problem
             },
             check=lambda count, mean: stats.binom.pmf(count, 10**8, mean / 10**8),
             plausible=(0.01, 0.3),
+            must_be="probability",
         ),
         Number(
             "second",
@@ -42,6 +43,7 @@ from qteach.problems import Number, Working, between, pick, problem
             },
             check=lambda rate, minutes: qt.Erlang(stages=2, mean=120 / rate).cdf(minutes),
             plausible=(0.25, 0.95),
+            must_be="probability",
         ),
     ],
     hint="First find the mean number in the time that you watch. Then turn the second question into one about a count.",
@@ -96,6 +98,7 @@ def meteors(rate: int, minutes: int, count: int) -> Working:
                 / stats.poisson.pmf(letters, rate * hours)
             ),
             plausible=(0.003, 0.8),
+            must_be="probability",
         ),
         Number(
             "oldest",
@@ -111,6 +114,7 @@ def meteors(rate: int, minutes: int, count: int) -> Working:
             },
             check=lambda hours, letters: integrate.quad(lambda x: 1 - (x / hours) ** letters, 0, hours)[0],
             plausible=(3, 11),
+            must_be="non-negative",
         ),
     ],
     hint="Given their number, the posting times are like independent uniform points.",
@@ -167,6 +171,7 @@ def letterbox(rate: float, hours: int, letters: int, early: int) -> Working:
                 for rate, percent in [(cars, car_percent), (vans, van_percent)]
             ),
             plausible=(0.005, 0.8),
+            must_be="probability",
         ),
         Number(
             "van",
@@ -178,6 +183,7 @@ def letterbox(rate: float, hours: int, letters: int, early: int) -> Working:
             },
             check=lambda cars, vans, car_percent, van_percent: 1 / (1 + cars * car_percent / (vans * van_percent)),
             plausible=(0.1, 0.92),
+            must_be="probability",
         ),
         Number(
             "total",
@@ -195,6 +201,7 @@ def letterbox(rate: float, hours: int, letters: int, early: int) -> Working:
             },
             check=lambda cars, vans, paint, seen: _mean_total_by_bayes(cars + vans, paint / (cars + vans), seen),
             plausible=(15, 50),
+            must_be="non-negative",
         ),
     ],
     hint="Split each stream in two, with paint and without. That makes four independent Poisson processes.",

@@ -32,6 +32,7 @@ from qteach.problems import Choice, Function, Number, Simulated, Working, Writte
                 + (1 - (spread / life) ** 2) / 2  # the exact mean falls short of the approximation by this much
             ),
             plausible=(100, 500),
+            must_be="non-negative",
         ),
         Number(
             "deviation",
@@ -52,6 +53,8 @@ from qteach.problems import Choice, Function, Number, Simulated, Working, Writte
                 _count_variance(life, scv, 2 * hours) - _count_variance(life, scv, hours)
             ),
             plausible=(0.9, 20),
+            must_be="non-negative",
+            follows="sqrt(scv * mean)",
         ),
     ],
     hint=r"The count has mean about $\lambda t$ and variance about $c^2 \lambda t$.",
@@ -101,6 +104,7 @@ def _count_variance(mean: float, scv: float, t: float) -> float:
             },
             check=lambda ferry, limit: ferry.inspected_gap_tail(limit),
             plausible=(0.15, 0.86),
+            must_be="probability",
         ),
         Number(
             "wait",
@@ -117,6 +121,8 @@ def _count_variance(mean: float, scv: float, t: float) -> float:
             },
             check=lambda unlucky, short, long: unlucky * long / 2 + (1 - unlucky) * short / 2,
             plausible=(5, 23),
+            must_be="non-negative",
+            follows="(unlucky * long + (1 - unlucky) * short) / 2",
         ),
         Number(
             "late",
@@ -131,6 +137,8 @@ def _count_variance(mean: float, scv: float, t: float) -> float:
             },
             check=lambda ferry, limit: ferry.residual_life_tail(limit),
             plausible=(0.02, 0.6),
+            must_be="probability",
+            follows="unlucky * (long - limit) / long",
         ),
     ],
     hint="Take one gap as a cycle. For each question, what reward should a gap earn?",
@@ -251,6 +259,7 @@ def still_poisson(every: int) -> Working:
             },
             check=lambda age, longest: integrate.quad(qt.Uniform(0, longest).sf, 0, age)[0],
             plausible=(6, 14),
+            must_be="non-negative",
         ),
         Number(
             "cost",
@@ -266,6 +275,8 @@ def still_poisson(every: int) -> Working:
             },
             check=lambda age, longest, seal, flood: _seal_cost(age, longest, seal, flood),
             plausible=(40, 400),
+            must_be="non-negative",
+            follows="(seal + flood * fails) / cycle",
         ),
         Number(
             "best",
@@ -282,6 +293,7 @@ def still_poisson(every: int) -> Working:
                 optimize.minimize_scalar(_seal_cost, bounds=(1, longest), args=(longest, seal, flood)).x
             ),
             plausible=(5, 27),
+            must_be="non-negative",
         ),
     ],
     hint="Each new seal starts a cycle. Find its mean cost and mean length, for a general replacement age.",
@@ -331,6 +343,28 @@ def _seal_cost(age: float, longest: float, seal: float, flood: float) -> float:
             happens when $c^2 = 1$, and when $p$ is small?
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: the gaps are independent geometric sums, both moments are right, "
+                    "and both special cases are explained."
+                ): 3,
+                (
+                    "Both moments are right. Also say why the new gaps are independent, "
+                    "and that the SCV is or nears 1 in both cases."
+                ): 2.5,
+                (
+                    "The geometric sum and its mean are right, but its variance needs two terms: "
+                    "the old gaps vary, and so does their number."
+                ): 2,
+                (
+                    "You have the mean $m/p$ or the special cases only. "
+                    "For the SCV, condition on the number of old gaps in a new one."
+                ): 1,
+                (
+                    "Start by writing a new gap as the sum of a geometric number of old gaps, "
+                    "and condition on that number."
+                ): 0,
+            },
         ),
     ],
     hint="A new gap is the sum of a geometric number of old ones. Condition on that number.",
@@ -428,6 +462,7 @@ def timetable() -> Working:
                 "That is the fraction missed.": lambda rate, sleep: 1 - 1 / (1 + rate * sleep / 60),
             },
             plausible=(0.28, 0.67),
+            must_be="probability",
         ),
         Written(
             "why",
@@ -437,6 +472,21 @@ def timetable() -> Working:
             than she expects.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: a deer's fate depends on the one before, so the gaps are more regular and the daily "
+                    "count varies less."
+                ): 2,
+                (
+                    "You see why splitting does not apply. "
+                    "A fixed sleep in every gap also makes the daily count vary less, not more."
+                ): 1.5,
+                (
+                    "The conclusion is right but lacks its reason: "
+                    "splitting needs an independent coin for each deer, and there is none."
+                ): 1,
+                "She is wrong. No two photographs can be closer than the sleep, so the gaps cannot be exponential.": 0,
+            },
         ),
     ],
     hint="Go through the arrival times in order, and remember when the camera next wakes.",

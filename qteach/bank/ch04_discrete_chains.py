@@ -81,6 +81,7 @@ def what_to_remember() -> Working:
                 for i in (1, 2, 3)
             ],
             plausible=(0, 0.75),
+            must_be="transition matrix",
         ),
         Array(
             "pi",
@@ -89,10 +90,11 @@ def what_to_remember() -> Working:
                 "That solves $P\\pi = \\pi$, which equal entries always do. You need $\\pi P = \\pi$.": (
                     lambda: [1 / 3] * 3
                 ),
-                "That is back to front. The order is 1, 2, 3.": lambda pi: pi[::-1],
             },
             check=lambda P: np.linalg.matrix_power(P, 500)[0],
             plausible=(0.15, 0.5),
+            must_be="distribution",
+            follows="stationary(P)",
         ),
         Number(
             "lost",
@@ -106,6 +108,8 @@ def what_to_remember() -> Working:
             # Demand, less sales; and in the long run the shop sells what is delivered.
             check=lambda pi, p1, p2: p1 + 2 * p2 - 3 * (pi[0] * (p1 + p2) + pi[1] * p2),
             plausible=(0.01, 0.1),
+            must_be="non-negative",
+            follows="pi[0] * p2",
         ),
     ],
     hint="For each Monday stock, follow the three possible demands through to the next Monday.",
@@ -149,6 +153,7 @@ def cellos(p1: float, p2: float) -> Working:
             slips={"That is the fraction lost.": lambda through: 1 - through},
             check=lambda clear, faded: clear / (clear + faded),
             plausible=(0.5, 0.95),
+            must_be="probability",
         ),
         Number(
             "retry",
@@ -164,6 +169,8 @@ def cellos(p1: float, p2: float) -> Working:
             },
             check=lambda f, r, later: r * sum((1 - f - r) ** k for k in range(later)),
             plausible=(0.15, 0.82),
+            must_be="probability",
+            follows="through * (1 - (1 - f - r)**later)",
         ),
     ],
     hint="A mean stay is one over the probability of leaving.",
@@ -223,6 +230,7 @@ def radio_link(clear: int, faded: int, later: int) -> Working:
             },
             check=lambda p, east, west: _patrol_chain(p, east, west).stationary()[0],
             plausible=(0.08, 0.32),
+            must_be="probability",
         ),
     ],
     hint="List the numbers of moves after which she can be back in the hall. What is the mean of her first return?",
@@ -274,6 +282,7 @@ def _patrol_chain(p: float, east: int, west: int) -> qt.DTMC:
             },
             check=lambda arrive, send: np.divide(*_switch_chain(arrive, send).stationary()[[2, 1]]),
             plausible=(0.05, 0.9),
+            must_be="non-negative",
         ),
         Number(
             "empty",
@@ -285,6 +294,8 @@ def _patrol_chain(p: float, east: int, west: int) -> qt.DTMC:
             },
             check=lambda arrive, send: _switch_chain(arrive, send).stationary()[0],
             plausible=(0.07, 0.51),
+            must_be="probability",
+            follows="1 / (1 + arrive / down / (1 - ratio))",
         ),
         Number(
             "L",
@@ -299,6 +310,8 @@ def _patrol_chain(p: float, east: int, west: int) -> qt.DTMC:
             },
             check=lambda arrive, send: _switch_chain(arrive, send).expectation(lambda n: n),
             plausible=(0.5, 8),
+            must_be="non-negative",
+            follows=["(1 - empty) / (1 - ratio)", "empty * arrive / down / (1 - ratio)**2"],
         ),
     ],
     hint="Find the chances of a step up and a step down, and cut between neighbours. Treat state 0 separately.",
@@ -367,6 +380,7 @@ def _switch_chain(arrive: float, send: float) -> qt.DTMC:
             # Renewal-reward: the mean length of an attempt, over its chance of success.
             check=lambda a, b: (1 + b + b * a) / (b * a**2),
             plausible=(4, 13),
+            must_be="non-negative",
         ),
         Number(
             "certified",
@@ -382,6 +396,7 @@ def _switch_chain(arrive: float, send: float) -> qt.DTMC:
             # Sum over the number of times that a run of passes breaks and she recovers at once.
             check=lambda a, b: (b + (1 - b) * b) * a**2 * sum(((1 - a**2) * b) ** k for k in range(100)),
             plausible=(0.25, 0.8),
+            must_be="probability",
         ),
     ],
     hint="Let the state be her current run of passes. In the second part, the start differs from one failure.",
@@ -446,6 +461,24 @@ def welder(after_pass: float, after_fail: float) -> Working:
             out of $C$.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: the flows inside $C$ cancel, "
+                    "and a zero sum of non-negative terms forces each term to be zero."
+                ): 3,
+                (
+                    "The flows are shown to be equal, but the deduction needs one more step: "
+                    "no term of the flow out is negative."
+                ): 2,
+                (
+                    "A fair start, or the deduction alone. "
+                    r"Write the probability of $C$ twice, from $\pi = \pi P$ and from the row sums."
+                ): 1,
+                (
+                    "Equal flows are what must be proved, and detailed balance need not hold. "
+                    "Add the balance equations over $C$."
+                ): 0,
+            },
         ),
     ],
     hint=r"Write $\sum_{j \in C} \pi_j$ in two ways: by where the chain was a step ago, and by where it goes next.",

@@ -36,6 +36,7 @@ from qteach.problems import Array, Choice, Function, Number, Working, Written, b
                 24 * qt.CTMC.from_rates({(0, 1): hired, (0, 2): moved}).mean_hitting_times([1, 2])[0]
             ),
             plausible=(2, 11),
+            must_be="non-negative",
         ),
         Choice(
             "after",
@@ -90,6 +91,7 @@ def one_row(hired: float, moved: float) -> Working:
             },
             check=lambda speed, mttf, mttr: speed * mttf / (mttf + mttr),
             plausible=(120, 570),
+            must_be="non-negative",
         ),
         Number(
             "up",
@@ -105,6 +107,8 @@ def one_row(hired: float, moved: float) -> Working:
             },
             check=lambda f, r, hours: r / (f + r) * (1 - math.exp(-(f + r) * hours)),
             plausible=(0.35, 0.85),
+            must_be="probability",
+            follows="output / speed * (1 - math.exp(-(f + r) * hours))",
         ),
     ],
     hint="The probability of being up starts at 0 and approaches the efficiency. At what rate?",
@@ -161,6 +165,8 @@ def ice_plant(mttf: int, mttr: int, speed: int, hours: int) -> Working:
                 @ [[-1, jams * battery / (1 + jams * battery), 1 / (1 + jams * battery)], [1 - p, -1, p], [1, 0, -1]]
             ),
             plausible=(-6, 6),
+            unit="per hour",
+            must_be="generator",
         ),
         Array(
             "pi",
@@ -172,17 +178,21 @@ def ice_plant(mttf: int, mttr: int, speed: int, hours: int) -> Working:
             },
             check=lambda Q: expm(200 * Q)[0],
             plausible=(0.02, 0.85),
+            must_be="distribution",
+            follows="stationary(Q)",
         ),
         Number(
             "calls",
             "How many times does it get stuck in 24 hours, on average?",
-            unit="times",
+            unit="times a day",
             slips={
                 "It can get stuck only while it is cleaning. Use the flow, not the rate.": lambda jams: 24 * jams,
                 "That is per hour.": lambda calls: calls / 24,
             },
             check=lambda pi, rescue: 24 * 60 * pi[1] / rescue,
             plausible=(3, 27),
+            must_be="non-negative",
+            follows=["24 * pi[0] * jams", "24 * pi[0] * Q[0, 1]", "24 * pi[1] * freed"],
         ),
     ],
     hint="Turn each mean time into a rate per hour. The rate of being freed splits between two arrows.",
@@ -237,6 +247,7 @@ def floor_robot(jams: float, battery: float, rescue: int, percent: int, charge: 
             },
             check=lambda seal: seal.jump_chain().stationary()[2],
             plausible=(0.004, 0.031),
+            must_be="probability",
         ),
         Number(
             "ashore",
@@ -252,6 +263,11 @@ def floor_robot(jams: float, battery: float, rescue: int, percent: int, charge: 
             },
             check=lambda p, surface, dive, rest: 1 / (1 + (surface + p * dive) / ((1 - p) * 60 * rest)),
             plausible=(0.1, 0.9),
+            must_be="probability",
+            follows=[
+                "60 * rest * records / (surface / 2 + p / 2 * dive + 60 * rest * records)",
+                "60 * rest * records / (surface / 2 + (0.5 - records) * dive + 60 * rest * records)",
+            ],
         ),
     ],
     hint="Every second record is of the surface.",
@@ -303,6 +319,7 @@ def tagged_seal(percent: int, surface: float, dive: int, rest: int) -> Working:
             },
             check=lambda f, r: (3 * f + r) / (2 * f**2),
             plausible=(150, 6000),
+            must_be="non-negative",
         ),
         Number(
             "stormy",
@@ -315,6 +332,7 @@ def tagged_seal(percent: int, surface: float, dive: int, rest: int) -> Working:
             # The tunnel closes at the earlier of a surge and an independent double failure, whose transform is known.
             check=lambda f, r, c: (1 - 2 * f**2 / ((c + 2 * f) * (c + f + r) - 2 * f * r)) / c,
             plausible=(100, 2600),
+            must_be="non-negative",
         ),
     ],
     hint="Let the state be the number of working pumps. A surge is an arrow to 0, from 2 and also from 1.",
@@ -365,6 +383,7 @@ def tunnel(life: int, repair: float, years: int) -> Working:
             },
             check=lambda ac, pi: ac * pi[0] / pi[2],
             plausible=(0.09, 190),
+            must_be="non-negative",
         ),
         Array(
             "pi",
@@ -377,6 +396,11 @@ def tunnel(life: int, repair: float, years: int) -> Working:
             # A reversible chain keeps its law when a pair of opposite arrows is removed.
             check=lambda ab, ba, bc, cb: qt.CTMC([[-ab, ab, 0], [ba, -ba - bc, bc], [0, cb, -cb]]).stationary(),
             plausible=(0.03, 0.8),
+            must_be="distribution",
+            follows=[
+                "stationary([[-ab - ac, ab, ac], [ba, -ba - bc, bc], [ca, cb, -ca - cb]])",
+                "[1, ab / ba, ac / ca] / (1 + ab / ba + ac / ca)",
+            ],
         ),
     ],
     hint="Use Kolmogorov's criterion for the rate, and detailed balance for the shares.",
@@ -421,6 +445,7 @@ def molecule(ab: int, ba: int, bc: int, cb: int, ac: int) -> Working:
             },
             check=lambda moulds, fill, empty: (1 - fill / empty) / (1 - (fill / empty) ** (moulds + 1)),
             plausible=(0.01, 0.5),
+            must_be="probability",
         ),
         Number(
             "eggs",
@@ -436,6 +461,8 @@ def molecule(ab: int, ba: int, bc: int, cb: int, ac: int) -> Working:
             },
             check=lambda pi, empty: 60 * (1 - pi[-1]) / empty,
             plausible=(5, 17),
+            must_be="non-negative",
+            follows="60 * (1 - idle) / fill",
         ),
     ],
     hint="If you know how many moulds the first has, you know how many the second has. That is a birth-death chain.",
@@ -474,6 +501,28 @@ def chocolate_moulds(moulds: int, fill: float, empty: float) -> Working:
             stationary distribution and the rates of the reversed chain.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: a one-way jump, the backward film, the geometric law and the reversed rates, with "
+                    "Kelly's lemma checked."
+                ): 3,
+                (
+                    "The law and the reversed rates are right, but check the total rate out of state 0 too: "
+                    "the lemma needs every state."
+                ): 2.5,
+                (
+                    "You have irreversibility and the geometric law, but not the reversed rates. "
+                    "Backwards, $n$ can only go to $n - 1$."
+                ): 2,
+                (
+                    "The chain is indeed not reversible. Now guess the reversed rates from the backward film, "
+                    "and match the total rates."
+                ): 1,
+                (
+                    "Begin with the jump from 2 to 0, which has no jump back. "
+                    "Then ask how each state can have been entered."
+                ): 0,
+            },
         ),
     ],
     hint=r"Backwards, there is only one way out of a state $n \ge 1$. What must its rate be?",

@@ -35,6 +35,7 @@ from qteach.problems import Choice, Function, Number, Working, between, pick, pr
             slips={"That is upside down: $W = L/\\lambda$.": lambda W: 1 / W},
             check=lambda p, young, mature: p * young + (1 - p) * mature,
             plausible=(8, 43),
+            must_be="non-negative",
         ),
         Number(
             "mature",
@@ -51,6 +52,8 @@ from qteach.problems import Choice, Function, Number, Working, between, pick, pr
             },
             check=lambda W, p, young: young + (W - young) / (1 - p),
             plausible=(12, 170),
+            must_be="non-negative",
+            follows="(W - p * young) / (1 - p)",
         ),
     ],
     hint="Little's law holds for all the cheeses, and also for each kind by itself.",
@@ -153,6 +156,7 @@ def new_order() -> Working:
                 arrivals * sum(k * minutes / 60 * p ** (k - 1) * (1 - p) for k in range(1, 60)) / polishers
             ),
             plausible=(0.69, 0.91),
+            must_be="probability",
         ),
         Number(
             "most",
@@ -165,6 +169,8 @@ def new_order() -> Working:
             },
             check=lambda arrivals, utilization: arrivals / utilization,
             plausible=(3, 13),
+            must_be="non-negative",
+            follows="arrivals / utilization",
         ),
         Number(
             "wait",
@@ -179,6 +185,8 @@ def new_order() -> Working:
             },
             check=lambda present, arrivals, minutes, p: 60 * present / arrivals - minutes / (1 - p),
             plausible=(8, 160),
+            must_be="non-negative",
+            follows="60 * (present - polishers * utilization) / arrivals",
         ),
     ],
     hint="First find the rate of polishes, new and repeated. Then choose a box for each question.",
@@ -238,6 +246,7 @@ def polisher(arrivals: float, minutes: int, polishers: int, percent: int, presen
                 fee * quad(lambda age: arrivals * math.exp(-age / days), free, math.inf)[0]
             ),
             plausible=(250, 10_000),
+            must_be="non-negative",
         ),
         Number(
             "worth",
@@ -256,6 +265,8 @@ def polisher(arrivals: float, minutes: int, polishers: int, percent: int, presen
                 arrivals * fee * quad(lambda age: math.exp(-age / days) - math.exp(-age / faster), free, math.inf)[0]
             ),
             plausible=(40, 8000),
+            must_be="non-negative",
+            follows="bill - arrivals * math.exp(-free / faster) * faster * fee",
         ),
     ],
     hint="Use $H = \\lambda G$. Given that a container outstays its free days, how much longer does it stay?",
@@ -296,6 +307,7 @@ def containers(arrivals: int, days: float, free: int, fee: int, faster: float) -
             # The count is geometric: each next event is an arrival with probability p.
             check=lambda p: p / (1 - p),
             plausible=(0.29, 0.91),
+            must_be="non-negative",
         ),
         Number(
             "wait",
@@ -309,6 +321,8 @@ def containers(arrivals: int, days: float, free: int, fee: int, faster: float) -
             },
             check=lambda lam, minutes: _average_wait(lam, minutes, power=0),
             plausible=(1, 12),
+            must_be="non-negative",
+            follows="minutes * during / (1 + during)",
         ),
         Number(
             "covariance",
@@ -326,6 +340,7 @@ def containers(arrivals: int, days: float, free: int, fee: int, faster: float) -
             },
             check=lambda lam, minutes: _average_wait(lam, minutes, 1) - minutes * _average_wait(lam, minutes, 0),
             plausible=(8, 460),
+            follows=["product - minutes * wait", "wait * (1 / (lam + mu) + minutes)"],
         ),
     ],
     hint="Condition on whether the second arrival beats the first service. If it does, the rest of the service is new.",

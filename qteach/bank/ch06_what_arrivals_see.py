@@ -29,6 +29,7 @@ from qteach.problems import Number, Simulated, Working, Written, between, proble
             },
             check=lambda x, hooks: (1 - x) / (1 - x ** (hooks + 1)),
             plausible=(0.02, 0.45),
+            must_be="probability",
         ),
         Number(
             "age",
@@ -48,6 +49,11 @@ from qteach.problems import Number, Simulated, Working, Written, between, proble
                 60 / buyers * sum((n + 1) * x**n for n in range(hooks)) / sum(x**n for n in range(hooks))
             ),
             plausible=(3, 35),
+            must_be="non-negative",
+            follows=[
+                "60 * rack.L / (buyers * (1 - missed))",
+                "60 * missed * sum(n * x**n for n in range(hooks + 1)) / (buyers * (1 - missed))",
+            ],
         ),
     ],
     hint="The stock is a birth-death chain. For Little's law, the customers are the pretzels.",
@@ -95,6 +101,7 @@ def pretzels(minutes: float, hooks: int, buyers: int) -> Working:
             },
             check=lambda r, plotting: 60 * (1 - r.pmf(0)) / plotting,
             plausible=(1.4, 7),
+            must_be="non-negative",
         ),
         Number(
             "W",
@@ -108,6 +115,8 @@ def pretzels(minutes: float, hooks: int, buyers: int) -> Working:
             },
             check=lambda people, X, drawing: 60 * people / X - drawing,
             plausible=(10, 55),
+            must_be="non-negative",
+            follows=["60 * r.L / X", "60 * people / X - drawing"],
         ),
         Number(
             "waits",
@@ -124,6 +133,8 @@ def pretzels(minutes: float, hooks: int, buyers: int) -> Working:
                 1 - 1 / sum(math.perm(people - 1, n) * (plotting / drawing) ** n for n in range(people))
             ),
             plausible=(0.3, 0.8),
+            must_be="probability",
+            follows="1 - flows[0] / X",
         ),
     ],
     hint=r"With $n$ at the plotter, only the others can arrive. Find $\pi$ by cuts, then the flows $\lambda_n\pi_n$.",
@@ -168,6 +179,24 @@ def plotter(people: int, drawing: int, plotting: int) -> Working:
             Little's law to find $L$ in terms of $\rho = 2\lambda/\mu$, without solving any balance equation.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: PASTA for the first of a couple, one more for the second, "
+                    r"and Little's law gives $L = 3\rho/(2(1 - \rho))$."
+                ): 3,
+                (
+                    "What people find is right, but $L$ is not. The stay includes her own service, "
+                    r"and people come at rate $2\lambda$."
+                ): 2,
+                (
+                    "One half is argued. Only the first of a couple sees time averages; then write $W$ in terms of "
+                    "$L$ and use Little's law."
+                ): 1,
+                (
+                    "People do not arrive as a Poisson process, but couples do. "
+                    "Treat the first and the second of a couple separately."
+                ): 0,
+            },
         ),
     ],
     hint="PASTA applies to the couples. A person who finds $n$ others stays for $n + 1$ services.",
@@ -209,6 +238,28 @@ def couples() -> Working:
             departures are a Poisson process?
             """,
             points=3,
+            rubric={
+                (
+                    r"Complete: $d_0 = 1 - \rho$, the transform is that of an exponential of rate $\lambda$, "
+                    "and independence is still open."
+                ): 3,
+                (
+                    "The distribution is right, but exponential gaps do not make a Poisson process: "
+                    "they must also be independent."
+                ): 2.5,
+                (
+                    "The two cases are right, but the transform is not finished. "
+                    "After an empty system, multiply the two transforms."
+                ): 2,
+                (
+                    r"You have the share $1 - \rho$. Now condition on it: "
+                    "$D$ is a service, or a wait for an arrival and then a service."
+                ): 1,
+                (
+                    "Start from Little's law for the server, then use PASTA and level crossing to find what "
+                    "departures leave behind."
+                ): 0,
+            },
         ),
     ],
     hint=r"Go from $\pi_0$ to $a_0$ to $d_0$. If nobody is left, what must happen before the next departure?",
@@ -267,6 +318,7 @@ def _share_error(gap: int, minutes: float) -> float:
                 ),
             },
             plausible=(0.18, 0.66),
+            must_be="probability",
         ),
         Written(
             "why",
@@ -275,6 +327,24 @@ def _share_error(gap: int, minutes: float) -> float:
             sentences. What would each figure be if the horses came as a Poisson process at the same rate?
             """,
             points=2,
+            rubric={
+                (
+                    "Right: horses come when the work has had longest to fall, "
+                    "and with Poisson arrivals both figures equal the load."
+                ): 2,
+                (
+                    "The difference is explained. With Poisson arrivals, say that the share of time is unchanged "
+                    "and the horses see it."
+                ): 1.5,
+                (
+                    "The comparison is right, but why? Work only falls between appointments, so each horse comes at "
+                    "the best moment."
+                ): 1,
+                (
+                    "The two figures really differ: fewer horses find him busy. PASTA needs Poisson arrivals, "
+                    "and these are regular."
+                ): 0,
+            },
         ),
     ],
     hint="The gaps are `qt.Deterministic(<<gap>>)`. The share of time busy needs no simulation.",

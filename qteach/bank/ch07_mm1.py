@@ -31,6 +31,7 @@ from qteach.problems import Array, Choice, Function, Number, Simulated, Working,
             },
             check=lambda rho: sum(n * (1 - rho) * rho**n for n in range(600)),
             plausible=(1, 12),
+            must_be="non-negative",
         ),
         Number(
             "W",
@@ -43,6 +44,8 @@ from qteach.problems import Array, Choice, Function, Number, Simulated, Working,
             },
             check=lambda rho, minutes: minutes / (1 - rho),
             plausible=(4, 100),
+            must_be="non-negative",
+            follows=["60 * L / arrivals", "(L + 1) * minutes"],
         ),
     ],
     hint=r"Put both rates per minute before anything else. Then find $\rho = \lambda/\mu$.",
@@ -149,6 +152,7 @@ def faster_server(factor: int, percent: int) -> Working:
                 for k in range(80)
             ),
             plausible=(0.02, 0.9),
+            must_be="probability",
         ),
         Number(
             "needed",
@@ -163,6 +167,7 @@ def faster_server(factor: int, percent: int) -> Working:
             },
             check=lambda lam, limit, percent: limit / (lam * limit + math.log(100 / (100 - percent))),
             plausible=(1, 9),
+            must_be="non-negative",
         ),
     ],
     hint=r"The time in the system is exponential. What is its rate?",
@@ -208,6 +213,7 @@ def build_server(arrivals: int, minutes: float, limit: int, percent: int) -> Wor
             },
             check=lambda a, K: a**K / sum(a**n for n in range(K + 1)),
             plausible=(0.03, 0.5),
+            must_be="probability",
         ),
         Number(
             "W",
@@ -223,6 +229,8 @@ def build_server(arrivals: int, minutes: float, limit: int, percent: int) -> Wor
             # One who stays and finds n cars is there for n + 1 charges.
             check=lambda a, K, minutes: minutes * sum((n + 1) * a**n for n in range(K)) / sum(a**n for n in range(K)),
             plausible=(25, 140),
+            must_be="non-negative",
+            follows="r.L / (lam * (1 - lost))",
         ),
     ],
     hint=r"The weights $1, a, a^2, \dots, a^K$ are those of the unlimited queue. Only their total changes.",
@@ -272,6 +280,8 @@ def charger(arrivals: float, minutes: int, bays: int) -> Working:
                 [0, 0, mu, -mu],
             ],
             plausible=(-12, 6),
+            unit="per hour",
+            must_be="generator",
         ),
         Array(
             "pi",
@@ -283,6 +293,8 @@ def charger(arrivals: float, minutes: int, bays: int) -> Working:
             },
             check=lambda arrivals, mu: [qt.MM1(arrivals, mu, capacity=3).solve().pmf(n) for n in range(4)],
             plausible=(0.01, 0.75),
+            must_be="distribution",
+            follows="stationary(Q)",
         ),
     ],
     hint="From each state there is at most one move up and one move down. Which states lack one of them?",
@@ -333,6 +345,7 @@ def lock(arrivals: float, minutes: int) -> Working:
                 key=lambda mu: crane_cost * mu + lorry_cost * arrivals / (mu - arrivals),
             ),
             plausible=(5, 30),
+            must_be="non-negative",
         ),
         Number(
             "cost",
@@ -343,6 +356,8 @@ def lock(arrivals: float, minutes: int) -> Working:
                 crane_cost * arrivals + 2 * math.sqrt(arrivals * lorry_cost * crane_cost)
             ),
             plausible=(100, 1100),
+            must_be="non-negative",
+            follows="crane_cost * mu + lorry_cost * arrivals / (mu - arrivals)",
         ),
     ],
     hint=r"On average $L$ lorries are running up the bill. Write the cost as a function of $\mu$ and differentiate.",
@@ -386,6 +401,7 @@ def crane(arrivals: int, lorry_cost: int, crane_cost: int) -> Working:
             # Whoever is there at noon must all finish before the next call.
             check=lambda r: sum(r.pmf(n) / (1 + r.utilization) ** n for n in range(300)),
             plausible=(0.15, 0.9),
+            must_be="probability",
         ),
         Number(
             "previous",
@@ -397,6 +413,7 @@ def crane(arrivals: int, lorry_cost: int, crane_cost: int) -> Working:
             },
             check=lambda r: _latest_found_nobody(r.utilization),
             plausible=(0.09, 0.66),
+            must_be="probability",
         ),
     ],
     hint="At noon the number present has the stationary law. Until the next call it can only go down.",
@@ -503,6 +520,7 @@ def finite_room() -> Working:
                 ),
             },
             plausible=(30, 500),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -511,6 +529,21 @@ def finite_room() -> Working:
             disagree more, relative to the exact value? Explain why in two or three sentences.
             """,
             points=2,
+            rubric={
+                "Right: at load 0.95 waits are alike over long busy periods, so a run holds few independent pieces.": 2,
+                (
+                    "Right load, and you see that a few long queues dominate. "
+                    "Add that neighbouring waits are strongly correlated."
+                ): 1.5,
+                (
+                    "Right load, but longer waits do not explain a larger relative error. "
+                    "Count the busy periods in a run, not the cars."
+                ): 1,
+                (
+                    "The runs disagree far more at load 0.95, even relative to the mean: "
+                    "a handful of long busy periods decide each run."
+                ): 0,
+            },
         ),
     ],
     hint="Keep every time in seconds: the arrival rate is <<arrivals>>/3600. A run's mean wait is `run.Wq.value`.",
@@ -546,6 +579,24 @@ def border_post(arrivals: int, seconds: int) -> Working:
             distribution of the number she *leaves behind*?
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: Bayes' rule gives the Poisson law for those found, "
+                    "and those left behind are the arrivals during her stay."
+                ): 3,
+                (
+                    "The law of those found is right. "
+                    r"Those left behind arrived during her stay, so they too are Poisson with mean $\lambda t$."
+                ): 2,
+                (
+                    "You have those left behind, or a start on those found. "
+                    "Multiply the geometric law by the Erlang density of her stay."
+                ): 1,
+                (
+                    "Given her stay, the number found is no longer geometric. Use Bayes' rule: "
+                    "finding $n$, she stays for $n + 1$ services."
+                ): 0,
+            },
         ),
     ],
     hint="Use Bayes' rule. Given that she found $n$, her time in the system is a sum of $n + 1$ exponentials.",

@@ -28,6 +28,7 @@ from qteach.problems import Number, Working, between, problem
             },
             check=lambda a, patience, minutes: a * math.exp(-(1 - a) * patience / minutes),
             plausible=(0.04, 0.8),
+            must_be="probability",
         ),
         Number(
             "turned_away",
@@ -45,6 +46,7 @@ from qteach.problems import Number, Working, between, problem
             },
             check=lambda arrivals, limited: arrivals / 60 * limited.p_block * (limited.busy_period + 60 / arrivals),
             plausible=(0.1, 0.7),
+            must_be="non-negative",
         ),
     ],
     hint="For the second part, compare the rate of losses with the rate at which busy periods begin.",

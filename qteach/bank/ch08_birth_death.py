@@ -34,6 +34,7 @@ from qteach.problems import Number, Working, between, pick, problem
             },
             check=lambda artists, a: 1 - sum(math.exp(-a) * a**n / math.factorial(n) for n in range(artists)),
             plausible=(0.35, 0.8),
+            must_be="probability",
         ),
         Number(
             "gone",
@@ -50,6 +51,8 @@ from qteach.problems import Number, Working, between, pick, problem
                 1 - sum(min(n, artists) * math.exp(-a) * a**n / math.factorial(n) for n in range(40)) / a
             ),
             plausible=(0.09, 0.4),
+            must_be="probability",
+            follows="((a - artists) * busy + artists * r.pmf(artists)) / a",
         ),
     ],
     hint="With $n$ present, at what total rate do people leave, drawn or not? You have met these death rates before.",
@@ -113,6 +116,7 @@ def caricatures(artists: int, arrivals: int, minutes: int) -> Working:
                 .L
             ),
             plausible=(3, 70),
+            must_be="non-negative",
         ),
         Number(
             "long",
@@ -123,6 +127,7 @@ def caricatures(artists: int, arrivals: int, minutes: int) -> Working:
                 math.exp(-limit / minutes) * ((1 - p) * limit / minutes) ** n / math.factorial(n) for n in range(40)
             ),
             plausible=(0.005, 0.55),
+            must_be="probability",
         ),
     ],
     hint="A failed attempt leaves the number present as it was, so it needs no arrow. What is the death rate?",

@@ -39,6 +39,7 @@ from qteach.problems import Choice, Function, Number, Simulated, Working, Writte
             },
             check=lambda w, minutes: 60 / minutes * (1 - 1 / sum(w)),
             plausible=(7, 25),
+            must_be="non-negative",
         ),
         Number(
             "W",
@@ -52,6 +53,8 @@ from qteach.problems import Choice, Function, Number, Simulated, Working, Writte
             },
             check=lambda w, minutes: minutes * (w[1] + 2 * w[2] + 3 * w[3]) / sum(w[1:]),
             plausible=(2, 12),
+            must_be="non-negative",
+            follows="60 * r.L / looks",
         ),
         Number(
             "busy",
@@ -68,6 +71,8 @@ from qteach.problems import Choice, Function, Number, Simulated, Working, Writte
                 ).mean_hitting_times([0])[1]
             ),
             plausible=(2, 35),
+            must_be="non-negative",
+            follows="60 * looks / (arrivals * (mu - looks))",
         ),
     ],
     hint="Write down the three birth rates, and climb the ladder from a weight of 1 for the empty state.",
@@ -131,6 +136,7 @@ def _loss(servers: int, load: float) -> float:
             },
             check=lambda cots, a: _loss(cots, a),
             plausible=(0.05, 0.45),
+            must_be="probability",
         ),
         Number(
             "occupied",
@@ -139,6 +145,8 @@ def _loss(servers: int, load: float) -> float:
             slips={"That is the offered load. Babies who are sent away take no cot.": lambda a: a},
             check=lambda cots, a: qt.MMs(a, 1, cots, capacity=cots).solve().L,
             plausible=(1, 4.2),
+            must_be="non-negative",
+            follows="a * (1 - sent)",
         ),
         Number(
             "needed",
@@ -148,6 +156,7 @@ def _loss(servers: int, load: float) -> float:
             slips={"With that many, the share sent away is still above the target.": lambda needed: needed - 1},
             check=lambda a, percent: next(s for s in range(1, 30) if _loss(s, a) <= percent / 100),
             plausible=(4, 13),
+            must_be="count",
         ),
     ],
     hint="Only the mean stay matters. Find the offered load, and run Erlang's recursion from $B(0, a) = 1$.",
@@ -202,6 +211,7 @@ def _found_waiting(servers: int, load: float) -> list[float]:
             },
             check=lambda staff, a: sum(_found_waiting(staff, a)),
             plausible=(0.2, 0.8),
+            must_be="probability",
         ),
         Number(
             "Wq",
@@ -215,6 +225,8 @@ def _found_waiting(servers: int, load: float) -> list[float]:
                 sum((k + 1) * p for k, p in enumerate(_found_waiting(staff, a))) * minutes / staff
             ),
             plausible=(0.8, 45),
+            must_be="non-negative",
+            follows="C / gap",
         ),
         Number(
             "spread",
@@ -229,6 +241,8 @@ def _found_waiting(servers: int, load: float) -> list[float]:
                 - Wq**2
             ),
             plausible=(2, 56),
+            must_be="non-negative",
+            follows=["sqrt(C * (2 - C)) / gap", "sqrt(2 * Wq / gap - Wq**2)", "Wq * sqrt(2 / C - 1)"],
         ),
         Number(
             "late",
@@ -245,6 +259,8 @@ def _found_waiting(servers: int, load: float) -> list[float]:
                 p * scipy.special.pdtr(k, limit * staff / minutes) for k, p in enumerate(_found_waiting(staff, a))
             ),
             plausible=(0.04, 0.76),
+            must_be="probability",
+            follows=["C * math.exp(-gap * limit)", "C * exp(-limit * C / Wq)"],
         ),
     ],
     hint=r"Find $B$ by the recursion and $C$ from it. Those who wait do so for an exponential time: at what rate?",
@@ -348,6 +364,7 @@ def one_or_several(pumps: int, percent: int) -> Working:
             },
             check=lambda a, batteries: _full_batteries(a, batteries).pmf(0),
             plausible=(0.01, 0.35),
+            must_be="probability",
         ),
         Number(
             "late",
@@ -361,6 +378,8 @@ def one_or_several(pumps: int, percent: int) -> Working:
             },
             check=lambda flat: flat.wait_tail(30),
             plausible=(0.08, 0.75),
+            must_be="probability",
+            follows="slow @ [flat.pmf(n) for n in range(2, batteries)] / (1 - unlucky)",
         ),
     ],
     hint="Let the batteries be the customers, and count the flat ones. What are the birth and death rates?",
@@ -471,6 +490,7 @@ def erlang_b_in_code() -> Working:
                 ),
             },
             plausible=(0.05, 0.3),
+            must_be="probability",
         ),
         Written(
             "why",
@@ -480,6 +500,24 @@ def erlang_b_in_code() -> Working:
             tell the librarian when making stays more regular helps, and why.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: the loss depends only on the mean stay, while regular stays roughly halve a wait, since "
+                    "a line carries backlog."
+                ): 2,
+                (
+                    "Both comparisons are right. Add the reason: "
+                    "a line passes a run of long stays on to later groups, and a loss does not."
+                ): 1.5,
+                (
+                    "Only one comparison is right. The fractions lost agree apart from noise, "
+                    "but fixed stays give much shorter waits."
+                ): 1,
+                (
+                    "Regular stays help only if groups wait. "
+                    "A loss system is insensitive to everything about the stay but its mean."
+                ): 0,
+            },
         ),
     ],
     hint="In minutes, the arrival rate is <<groups>>/60 and a stay is `qt.Deterministic(<<minutes>>)`.",
@@ -523,6 +561,24 @@ def _loss_error(servers: int, load: float, arrivals: int) -> float:
             rate $\mu$ do. Then show that for the mean wait in queue the order is reversed.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: the ratio of the laws never rises, Little's law compares the stays, "
+                    r"and $C \le \rho$ compares the waits."
+                ): 3,
+                (
+                    "The means and the stays are compared, but not the waits. "
+                    r"Show that $C \le \rho$ by counting the busy servers."
+                ): 2,
+                (
+                    r"One step is sound, but $L' \le L$ needs proof: "
+                    r"the ratio $\pi'_n/\pi_n$ never rises, so the two laws cross once."
+                ): 1,
+                (
+                    "That faster service must help is the claim, not a proof. "
+                    "Use the cut equations to compare the two laws term by term."
+                ): 0,
+            },
         ),
     ],
     hint=r"How does $\pi'_n/\pi_n$ change with $n$? For the wait, compare $C$ with the mean share of servers busy.",

@@ -115,6 +115,8 @@ def enough_to_go_on() -> Working:
                 [nu, 0, 0, 0, -nu],
             ],
             plausible=(-8, 6),
+            unit="per hour",
+            must_be="generator",
         ),
         Number(
             "share",
@@ -133,6 +135,8 @@ def enough_to_go_on() -> Working:
                 teams / (teams + mu * sum(n * (pairs / mu) ** n / f for n, f in ((1, 1), (2, 2), (3, 6))))
             ),
             plausible=(0.01, 0.55),
+            must_be="probability",
+            follows="1 / (1 + pairs * sum(stationary(Q)[:3]) / (teams * stationary(Q)[0]))",
         ),
     ],
     hint="Basketball can start from only one state. For the share, add up the flows on the arrows that start a game.",
@@ -194,6 +198,7 @@ def hall(pairs: float, teams: float, short: int, long: int) -> Working:
             },
             check=lambda minor, serious, mu, nu: 1 - _doctor_free(minor, serious, mu, nu),
             plausible=(0.1, 0.65),
+            must_be="probability",
         ),
         Number(
             "share",
@@ -207,6 +212,11 @@ def hall(pairs: float, teams: float, short: int, long: int) -> Working:
             },
             check=lambda minor, serious, mu, nu: 1 - serious / nu / (1 / _doctor_free(minor, serious, mu, nu) - 1),
             plausible=(0.1, 0.85),
+            must_be="probability",
+            follows=[
+                "minor * only_nurse / (minor * only_nurse + serious * (1 - sent))",
+                "1 - serious * (1 - sent) / (nu * sent)",
+            ],
         ),
     ],
     hint="Four states will do, since the doctor's rate is the same for both kinds. Which arrows give him a patient?",
@@ -280,6 +290,7 @@ def _doctor_free(minor: float, serious: float, mu: float, nu: float) -> float:
                 [dry_rate, wet_rate], [dry_hours, wet_hours], mu
             ),
             plausible=(0.15, 0.7),
+            must_be="probability",
         ),
         Number(
             "lost",
@@ -293,6 +304,8 @@ def _doctor_free(minor: float, serious: float, mu: float, nu: float) -> float:
             },
             check=lambda away, mu, offered: 1 - mu * away / offered,
             plausible=(0.2, 0.8),
+            must_be="probability",
+            follows="1 - mu * away / offered",
         ),
     ],
     hint="Record the weather and whether the rickshaw is there. The weather can change during a trip.",
@@ -361,6 +374,7 @@ def _rickshaw_away(rates: list[float], spells: list[float], mu: float) -> float:
             },
             check=lambda arrivals, mu, theta, restart: _refused(arrivals, mu, theta, restart / 60),
             plausible=(0.07, 0.65),
+            must_be="probability",
         ),
         Number(
             "done",
@@ -379,6 +393,8 @@ def _rickshaw_away(rates: list[float], spells: list[float], mu: float) -> float:
                 (empty * mu / (mu + theta) + one * (mu / (mu + theta)) ** 2) / (empty + one)
             ),
             plausible=(0.55, 0.95),
+            must_be="probability",
+            follows="mu * (one + two) / (arrivals * (1 - refused))",
         ),
         Number(
             "W",
@@ -388,6 +404,8 @@ def _rickshaw_away(rates: list[float], spells: list[float], mu: float) -> float:
             # While a file is present it is destroyed at rate theta.
             check=lambda done, crash: (1 - done) * crash,
             plausible=(2, 9),
+            must_be="non-negative",
+            follows="60 * (one + 2 * two) / (arrivals * (1 - refused))",
         ),
     ],
     hint="Use the states 0, 1, 2 and restarting. Start from a weight of 1 for state 2.",
@@ -462,6 +480,7 @@ def _refused(lam: float, mu: float, theta: float, restart: float) -> float:
             },
             check=lambda arrivals, mu, nu, p: _parlour(arrivals, mu, nu, p)[0],
             plausible=(0.2, 0.8),
+            must_be="probability",
         ),
         Number(
             "blocked",
@@ -473,6 +492,8 @@ def _refused(lam: float, mu: float, theta: float, restart: float) -> float:
             },
             check=lambda arrivals, mu, nu, p: _parlour(arrivals, mu, nu, p)[1],
             plausible=(0.08, 0.65),
+            must_be="probability",
+            follows="nu * pi['b1'] / (p * arrivals * taken)",
         ),
     ],
     hint="The coffee bar's five states will do. The end of a bath now splits into two arrows.",

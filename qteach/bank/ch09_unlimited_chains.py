@@ -32,6 +32,7 @@ from qteach.problems import Function, Number, Working, Written, between, pick, p
             },
             check=lambda a, minutes: minutes / a * _trays(a).expectation(lambda state: state[1]),
             plausible=(10, 170),
+            must_be="non-negative",
         ),
         Number(
             "alone",
@@ -47,6 +48,7 @@ from qteach.problems import Function, Number, Working, Written, between, pick, p
                 _trays(a).expectation(lambda state: state[0] == 1) / _trays(a).expectation(lambda state: state[0] > 0)
             ),
             plausible=(0.15, 0.75),
+            must_be="probability",
         ),
     ],
     hint=r"Count the trays waiting, and find $\alpha$. Cycles start as often as they end: how often is that?",
@@ -109,6 +111,7 @@ def _trays(load: float) -> qt.CTMC:
             },
             check=lambda arrivals, mu, nu: _front_desk(arrivals, mu, nu).expectation(lambda state: state[1]),
             plausible=(0.2, 0.8),
+            must_be="probability",
         ),
         Number(
             "Wq",
@@ -125,6 +128,7 @@ def _trays(load: float) -> qt.CTMC:
                 60 / arrivals * _front_desk(arrivals, mu, nu).expectation(lambda state: state[2])
             ),
             plausible=(1, 15),
+            must_be="non-negative",
         ),
     ],
     hint="Split the states with one guest and with two. Try the cut between the manager's being in and being out.",
@@ -210,6 +214,7 @@ def _front_desk(lam: float, mu: float, nu: float) -> qt.CTMC:
                 60 / uses * qt.CTMC([[-1 / away, 1 / away], [1 / uses, -1 / uses]]).stationary()[1]
             ),
             plausible=(0.25, 0.85),
+            must_be="non-negative",
         ),
         Number(
             "twice",
@@ -225,6 +230,7 @@ def _front_desk(lam: float, mu: float, nu: float) -> qt.CTMC:
                 {(n, n + 1): 1 / away for n in range(3)} | {(0, 3): 1 / needs, (1, 3): 1 / needs, (2, -1): 1 / needs}
             ).hitting_probabilities([-1])[0],
             plausible=(0.03, 0.15),
+            must_be="probability",
         ),
         Number(
             "span",
@@ -235,6 +241,7 @@ def _front_desk(lam: float, mu: float, nu: float) -> qt.CTMC:
                 {("working", "done"): 1 / needs, ("working", "out"): 1 / away, ("out", "working"): 1 / uses}
             ).mean_hitting_times(["done"])[0],
             plausible=(45, 155),
+            must_be="non-negative",
         ),
     ],
     hint="The whole system needs the number of students and where the professor is. Do these questions need all that?",
@@ -276,6 +283,24 @@ def microscope(away: int, uses: int, needs: int) -> Working:
             $\rho/(1 - \rho) + \lambda/\theta$, where $\rho = \lambda/\mu$.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: the state holds the count and whether the cutter is warm, the moves are right, "
+                    "and $L$ is derived."
+                ): 3,
+                (
+                    "The chain and its equations are right, but $L$ is not reached. "
+                    r"Sum the cuts to show that it is hot a share $\rho$."
+                ): 2,
+                (
+                    "The states and moves are right. Now cut between $n$ and $n + 1$ jobs, "
+                    "and balance the cold states by themselves."
+                ): 1,
+                (
+                    "The number of jobs alone is not a Markov chain here. "
+                    "The state must also say whether the cutter has warmed up."
+                ): 0,
+            },
         ),
     ],
     hint="Use two rows of states, cold and hot. Solve the cold row alone, and then cut between $n$ and $n + 1$ jobs.",

@@ -30,6 +30,7 @@ from qteach.problems import Array, Function, Number, Working, between, problem
             },
             check=lambda least, most: (most**3 - least**3) / (3 * (most - least)),
             plausible=(10, 70),
+            must_be="non-negative",
         ),
         Number(
             "wait",
@@ -48,6 +49,8 @@ from qteach.problems import Array, Function, Number, Working, between, problem
             # Little's law, on the distribution that the embedded chain gives.
             check=lambda r: sum((n - 1) * r.pmf(n) for n in range(1, 128)) / r.throughput,
             plausible=(2, 35),
+            must_be="non-negative",
+            follows="arrivals / 60 * second / (2 * (1 - r.utilization))",
         ),
     ],
     hint="A uniform distribution of width $w$ has variance $w^2/12$. Put the arrival rate per minute.",
@@ -94,6 +97,7 @@ def key_cutter(arrivals: float, least: float, most: int) -> Working:
             },
             check=lambda a: _by_counting_arrivals(a),
             plausible=(0, 0.8),
+            must_be="transition matrix",
         ),
         Number(
             "empty",
@@ -106,6 +110,8 @@ def key_cutter(arrivals: float, least: float, most: int) -> Working:
             },
             check=lambda a: math.exp(-a) / (math.exp(a) - a),
             plausible=(0.08, 0.5),
+            must_be="probability",
+            follows="stationary(P)[0]",
         ),
     ],
     hint="The number of vans that come during one tipping is Poisson. How many of them can get in?",
@@ -167,6 +173,7 @@ def _by_counting_arrivals(a: float) -> list[list[float]]:
             # Generation after generation of arrivals.
             check=lambda work, rho: sum(work * rho**k for k in range(200)),
             plausible=(100, 1400),
+            must_be="non-negative",
         ),
         Number(
             "served",
@@ -175,6 +182,8 @@ def _by_counting_arrivals(a: float) -> list[list[float]]:
             slips={"That leaves out the cars that were waiting.": lambda served, cars: served - cars},
             check=lambda cars, arrivals, clear: cars + arrivals * clear / 60,
             plausible=(6, 47),
+            must_be="non-negative",
+            follows=["clear / minutes", "cars + arrivals / 60 * clear"],
         ),
     ],
     hint="How long does it take to get from $n$ cars to $n - 1$, with a service just starting?",
@@ -229,6 +238,7 @@ def tyre_fitter(arrivals: float, minutes: int, cars: int) -> Working:
                 np.mean([(paperwork + n * valuing) ** 2 + n * deviation**2 for n in range(1, most + 1)]) - mean**2
             ),
             plausible=(10, 101),
+            must_be="non-negative",
         ),
         Number(
             "stay",
@@ -243,6 +253,8 @@ def tyre_fitter(arrivals: float, minutes: int, cars: int) -> Working:
                 sum((n - 1) * r.pmf(n) for n in range(1, 128)) / r.throughput + paperwork + valuing
             ),
             plausible=(8, 85),
+            must_be="non-negative",
+            follows="arrivals / 60 * (variance + mean**2) / (2 * (1 - r.utilization)) + paperwork + valuing",
         ),
     ],
     hint="Condition on the number of items, as for any random sum. Does a customer's wait depend on what she brings?",
@@ -288,6 +300,7 @@ def pawnbroker(arrivals: float, most: int, paperwork: int, valuing: float, devia
             },
             check=lambda r: 1 / r.served_per_busy_period,
             plausible=(0.14, 0.51),
+            must_be="probability",
         ),
         Number(
             "behind",
@@ -304,6 +317,8 @@ def pawnbroker(arrivals: float, most: int, paperwork: int, valuing: float, devia
             },
             check=lambda r, minutes: minutes * sum(n * r.departure_pmf(n) for n in range(128)),
             plausible=(8, 90),
+            must_be="non-negative",
+            follows="minutes * (1 - none) + arrivals / 60 * (1 - none) * (minutes**2 + deviation**2) / (2 * none)",
         ),
     ],
     hint="How many clients does a departure leave behind, and how much of their service has been done?",
@@ -350,6 +365,7 @@ def notary(arrivals: float, minutes: int, deviation: int) -> Working:
             },
             check=lambda inputs, chance: _slotted_mean(inputs, chance),
             plausible=(0.6, 5),
+            must_be="non-negative",
         ),
     ],
     hint="Write the number at the end of a slot in terms of the one before. Square both sides, and take means.",

@@ -97,6 +97,7 @@ def in_tray() -> Working:
                 + qt.MG1(lam, qt.Empirical([report_time] * percent + [lookup_time] * (100 - percent))).solve().Wq
             ),
             plausible=(4, 130),
+            must_be="non-negative",
         ),
         Number(
             "shared",
@@ -111,6 +112,7 @@ def in_tray() -> Working:
                 qt.MG1(lam, qt.Deterministic(mean), "ps").solve().W * lookup_time / mean
             ),
             plausible=(1, 10),
+            must_be="non-negative",
         ),
     ],
     hint="Under FIFO a query's wait does not depend on its own size.",
@@ -145,7 +147,31 @@ def report_server(arrivals: int, percent: int, lookup_time: float, report_time: 
         Consider the disciplines for an M/G/1 queue that never idle while anyone waits, never interrupt, and choose
         without knowing the service times.
     """,
-    parts=[Written("proof", "Show that among them FIFO gives the least variance of the wait.", points=3)],
+    parts=[
+        Written(
+            "proof",
+            "Show that among them FIFO gives the least variance of the wait.",
+            points=3,
+            rubric={
+                (
+                    "Complete: the start times are the same under every rule, "
+                    "and undoing an overtaking lowers the sum of squared waits."
+                ): 3,
+                (
+                    "The exchange is right, but say why the start times and the mean wait stay the same, "
+                    "and why exchanges end at FIFO."
+                ): 2,
+                (
+                    "The mean wait is indeed the same. "
+                    "For the variance, let two customers served out of order exchange their turns."
+                ): 1,
+                (
+                    "Fairness, or a comparison with one other rule, is no proof. "
+                    "See each rule as matching arrivals to the same start times."
+                ): 0,
+            },
+        )
+    ],
     hint="Draw each service time as the service starts. What changes if two waiting customers exchange their turns?",
     solution=r"""
         Draw each service time as the service starts. The arrival times, the times at which services start and the busy

@@ -23,6 +23,7 @@ from qteach.problems import Number, Working, between, pick, problem
             slips={"That is the fraction of *parties*. A large party holds more climbers.": lambda p: p},
             check=lambda percent, size: np.mean([True] * percent * size + [False] * (100 - percent) * 2),
             plausible=(0.1, 0.8),
+            must_be="probability",
         ),
         Number(
             "ahead",
@@ -36,6 +37,8 @@ from qteach.problems import Number, Working, between, pick, problem
             },
             check=lambda percent, size: np.mean([*range(size)] * percent + [0, 1] * (100 - percent)),
             plausible=(0.7, 6),
+            must_be="non-negative",
+            follows="share * (size - 1) / 2 + (1 - share) / 2",
         ),
     ],
     hint="Picture a hundred parties, and count the climbers.",
@@ -88,6 +91,7 @@ def climbing_wall(percent: int, size: int) -> Working:
             },
             check=lambda r: sum((n - 1) * r.pmf(n) for n in range(1, 1000)) / r.throughput,
             plausible=(2, 80),
+            must_be="non-negative",
         ),
         Number(
             "first",
@@ -104,6 +108,11 @@ def climbing_wall(percent: int, size: int) -> Working:
                 couriers / 60 * (p * size * (size + 1) + (1 - p) * 2) * minutes**2 / (2 * (1 - r.utilization))
             ),
             plausible=(1, 75),
+            must_be="non-negative",
+            follows=[
+                "wait - minutes * p * size * (size - 1) / (2 * mean)",
+                "r.throughput * minutes**2 + r.utilization * wait",
+            ],
         ),
     ],
     hint=r"Find $E[X]$ and $E[X(X-1)]$ for the batch size. An exponential time has $E[S^2] = 2E[S]^2$.",

@@ -55,6 +55,7 @@ def _by_equations(rates: Sequence[float], means: Sequence[float], seconds: Seque
                 rates, [landing_time, takeoff_time], [landing_time**2, takeoff_time**2]
             )[0],
             plausible=(25, 90),
+            must_be="non-negative",
         ),
         Number(
             "holding",
@@ -71,6 +72,11 @@ def _by_equations(rates: Sequence[float], means: Sequence[float], seconds: Seque
                 rates, [landing_time, takeoff_time], [landing_time**2, takeoff_time**2]
             )[1],
             plausible=(60, 900),
+            must_be="non-negative",
+            follows=[
+                "circling / (1 - r.utilization)",
+                "(r.utilization * r.work - rates[0] * landing_time * circling) / (rates[1] * takeoff_time)",
+            ],
         ),
     ],
     hint="Work in seconds. Both kinds of aircraft count in $V_0$.",
@@ -129,6 +135,7 @@ def runway(landings: int, takeoffs: int, landing_time: int, takeoff_time: int) -
             # The load at which Cobham's formula gives the stated fall.
             check=lambda before, after, p: after / (1 - (before - after) / (before - p * after)),
             plausible=(12, 50),
+            must_be="non-negative",
         ),
     ],
     hint="Both classes have the same mean service time. What does the conservation law say then?",
@@ -146,6 +153,13 @@ def fast_track(before: int, percent: int, after: int) -> Working:
     overall = "same"
     others = (before - p * after) / (1 - p)
     return locals()
+
+
+def _cost_if_last(kind: int) -> str:
+    """For `follows`: the cost with this kind of ship put last, and the other two in their best order."""
+    ranks = f"sorted(order, key=lambda k: k == {kind})"
+    dock = f"qt.PriorityMG1([1 / gap] * 3, [qt.Deterministic(days[k]) for k in {ranks}]).solve()"
+    return f"sum(costs[k] * each.Lq for k, each in zip({ranks}, {dock}.classes))"
 
 
 @problem(
@@ -196,6 +210,11 @@ def fast_track(before: int, percent: int, after: int) -> Working:
                 for h, d in zip(permutations(costs), permutations(days), strict=True)
             ),
             plausible=(3, 80),
+            must_be="non-negative",
+            follows=(
+                f"{_cost_if_last(0)} if last == 'tugs' else {_cost_if_last(1)} if last == 'trawlers' "
+                f"else {_cost_if_last(2)}"
+            ),
         ),
     ],
     hint=r"Rank by $h_k/E[S_k]$. A class costs $h_k \lambda_k W_{q,k}$ a day.",
@@ -251,6 +270,7 @@ def dry_dock(tug_cost: int, trawler_cost: int, ferry_cost: int, gap: int) -> Wor
             },
             check=lambda calls, call_time: qt.MM1(calls / 60, 1 / call_time).solve().Wq,
             plausible=(0.5, 20),
+            must_be="non-negative",
         ),
         Number(
             "dropped",
@@ -264,6 +284,7 @@ def dry_dock(tug_cost: int, trawler_cost: int, ferry_cost: int, gap: int) -> Wor
             # Each time she works on it, a call and the letter's end race each other.
             check=lambda calls, letter_time: sum((calls / (calls + 60 / letter_time)) ** n for n in range(1, 200)),
             plausible=(0.4, 2.6),
+            must_be="non-negative",
         ),
         Number(
             "letter",
@@ -281,6 +302,11 @@ def dry_dock(tug_cost: int, trawler_cost: int, ferry_cost: int, gap: int) -> Wor
                 (r.work - qt.MM1(rates[0], 1 / call_time).solve().L * call_time) / letter_time / rates[1]
             ),
             plausible=(50, 700),
+            must_be="non-negative",
+            follows=[
+                "r.work / (1 - rates[0] * call_time) + letter_time + dropped * r.classes[0].W",
+                "r.work / (1 - rates[0] * call_time) + letter_time + dropped * (caller + call_time)",
+            ],
         ),
     ],
     hint="Callers never notice the letters. Each interruption lasts for a busy period of calls.",
@@ -336,6 +362,7 @@ def translator(calls: float, call_time: int, letters: float, letter_time: int) -
                 qt.MG1(lam, qt.Uniform(0, most)).solve().Wq * (1 - p * lam * most / 2) / (1 - lam * p * cut / 2)
             ),
             plausible=(4, 80),
+            must_be="non-negative",
         ),
     ],
     hint="Splitting the stream by size gives two Poisson streams, each with a uniform service time of its own.",
@@ -371,6 +398,24 @@ def posters(arrivals: float, most: int, cut: int) -> Working:
             exactly when $E[S_1] < E[S_2]$.
             """,
             points=3,
+            rubric={
+                (
+                    r"Complete: the ratio is $(1 - p\rho)/(1 - \rho_1)$ with $p = \lambda_1/\lambda$, "
+                    "and both directions are shown."
+                ): 3,
+                (
+                    "The ratio is right, but finish the condition: "
+                    r"$\rho_1 < p\rho$ says that $E[S_1]$ is below the overall mean service."
+                ): 2,
+                (
+                    "Cobham's two waits are right. Weight them by the arrival rates, not the loads, "
+                    r"and divide by $V_0/(1 - \rho)$."
+                ): 1,
+                (
+                    "Start from Cobham's formula for each class. "
+                    "What is conserved is the mean weighted by load, not this mean."
+                ): 0,
+            },
         ),
     ],
     hint="Let $p$ be the fraction of customers in class 1, and put the two waits over a common denominator.",

@@ -61,6 +61,7 @@ def _cycle_cost(lam: float, mean: float, second: float, N: int, holding: float, 
                 .Wq
             ),
             plausible=(3, 15),
+            must_be="non-negative",
         ),
     ],
     hint="Find the ordinary M/D/1 wait, and add the mean remainder of an absence in progress.",
@@ -106,7 +107,7 @@ def campsite(arrivals: int, minutes: float, least: int, most: int) -> Working:
             unit="frames",
             tolerance=0,
             slips={
-                "That leaves out the factor $1 - \\rho$. A cycle includes the spraying as well as the wait for $N$.": (
+                "Too many. Did you leave out the factor $1 - \\rho$? A cycle includes the spraying as well.": (
                     lambda setup, arrivals, holding: round(math.sqrt(2 * setup * arrivals / holding))
                 ),
             },
@@ -114,6 +115,7 @@ def campsite(arrivals: int, minutes: float, least: int, most: int) -> Working:
                 range(1, 40), key=lambda n: _cycle_cost(arrivals, hours, hours**2, n, holding, setup)
             ),
             plausible=(2, 14),
+            must_be="count",
         ),
         Number(
             "cost",
@@ -130,6 +132,11 @@ def campsite(arrivals: int, minutes: float, least: int, most: int) -> Working:
             },
             check=lambda arrivals, hours, N, holding, setup: _cycle_cost(arrivals, hours, hours**2, N, holding, setup),
             plausible=(10, 90),
+            must_be="non-negative",
+            follows=(
+                "holding * (qt.MG1(arrivals, qt.Deterministic(hours)).solve().L + (N - 1) / 2) "
+                "+ setup * arrivals * (1 - r.utilization) / N"
+            ),
         ),
     ],
     hint="Work in hours. Find $N^*$, and compare the whole numbers on either side of it.",
@@ -178,6 +185,7 @@ def paint_booth(arrivals: float, minutes: int, setup: int, holding: int) -> Work
             },
             check=lambda minutes, heating, rho: sum((minutes + heating) * rho**k for k in range(200)),
             plausible=(5, 46),
+            must_be="non-negative",
         ),
         Number(
             "cold",
@@ -191,6 +199,8 @@ def paint_booth(arrivals: float, minutes: int, setup: int, holding: int) -> Work
             # The cook's time is spent on pancakes, on heating or idle.
             check=lambda rho, lam, heating: (1 - rho) / (1 + lam * heating),
             plausible=(0.05, 0.55),
+            must_be="probability",
+            follows="1 / (1 + lam * busy)",
         ),
         Number(
             "stay",
@@ -205,6 +215,11 @@ def paint_booth(arrivals: float, minutes: int, setup: int, holding: int) -> Work
             },
             check=lambda r, lam: _counted(r) / lam,
             plausible=(3, 17),
+            must_be="non-negative",
+            follows=(
+                "lam * (cold * (minutes + heating)**2 + (1 - cold) * minutes**2) / (2 * (1 - rho)) + minutes "
+                "+ cold * heating"
+            ),
         ),
     ],
     hint="A busy period is the time to clear the first customer's work. One customer in each finds the stall empty.",
@@ -308,6 +323,7 @@ def longer_rounds(minutes: int) -> Working:
                 sleep + 2 * (target - _counted(_sleeper(plain, sleep), 128) / plain.throughput)
             ),
             plausible=(150, 1000),
+            must_be="non-negative",
         ),
         Number(
             "power",
@@ -321,6 +337,8 @@ def longer_rounds(minutes: int) -> Working:
             # A cycle is one sleep, and then a busy period for each packet that came during it.
             check=lambda energy, sleep, plain: 1000 * energy / (sleep + plain.throughput * sleep * plain.busy_period),
             plausible=(0.8, 40),
+            must_be="non-negative",
+            follows="1000 * energy * (1 - plain.utilization) / sleep",
         ),
     ],
     hint="Work in milliseconds. How much of the target does the ordinary M/D/1 queue use up?",

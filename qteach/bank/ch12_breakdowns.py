@@ -35,6 +35,7 @@ from qteach.problems import Number, Simulated, Working, Written, between, pick, 
             },
             check=lambda r: 1 - r.pmf(0) - r.utilization,
             plausible=(0.03, 0.3),
+            must_be="probability",
         ),
         Number(
             "wait",
@@ -56,6 +57,7 @@ from qteach.problems import Number, Simulated, Working, Written, between, pick, 
             },
             check=lambda r: sum(n * r.pmf(n) for n in range(128)) / r.throughput - r.completion_time,
             plausible=(3, 70),
+            must_be="non-negative",
         ),
         Number(
             "stay",
@@ -68,6 +70,8 @@ from qteach.problems import Number, Simulated, Working, Written, between, pick, 
             },
             check=lambda r: sum(n * r.pmf(n) for n in range(128)) / r.throughput,
             plausible=(9, 90),
+            must_be="non-negative",
+            follows="wait + r.completion_time",
         ),
     ],
     hint="Find the first two moments of the time from a shirt's first stitch to its last.",
@@ -122,17 +126,20 @@ def embroidery(arrivals: float, minutes: int, life: int, repair: int) -> Working
                 hours + math.expm1(hours / uptime) * (uptime - hours / math.expm1(hours / uptime) + repair)
             ),
             plausible=(4, 45),
+            must_be="non-negative",
         ),
         Number(
             "limit",
             "The queue of orders is stable only below a certain arrival rate. What is it?",
-            unit="orders per 24 hours",
+            unit="orders per 24-hour day",
             slips={"That is the limit for a printer that never jams.": lambda hours: 24 / hours},
             # A printer with endless work finishes the attempts that survive, at the rate that attempts are made.
             check=lambda hours, uptime, repair: (
                 24 * math.exp(-hours / uptime) / (-math.expm1(-hours / uptime) * (uptime + repair))
             ),
             plausible=(0.5, 6),
+            must_be="non-negative",
+            follows="24 / completion",
         ),
     ],
     hint="The number of attempts is geometric. And jams come at a constant rate per hour of printing, wasted or not.",
@@ -183,6 +190,7 @@ def start_again(hours: float, uptime: int, repair: float) -> Working:
                 ),
             },
             plausible=(15, 130),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -191,6 +199,24 @@ def start_again(hours: float, uptime: int, repair: float) -> Working:
             same availability for both machines. In two or three sentences, say what happens to the wait, and why.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: the wait is several times as long, because availability fixes only the mean completion "
+                    "time, not its variance."
+                ): 2,
+                (
+                    "You see that long repairs build long queues. Say why rarity does not make up for it: "
+                    "the wait goes with $E[C^2]$."
+                ): 1.5,
+                (
+                    "The wait does grow, but the load has not changed. "
+                    "The cause is the greater variance of the completion time."
+                ): 1,
+                (
+                    "Equal availability does not mean equal waits. "
+                    "Rare, long repairs make the wait several times as long."
+                ): 0,
+            },
         ),
     ],
     hint="Keep every time in seconds. The failure rate is 1 over the mean work between jams.",

@@ -49,6 +49,7 @@ def _found(gap: float, service: float, servers: int, room: int) -> NDArray[np.fl
             },
             check=lambda gap, seconds: _chain(gap, seconds, 1, 2),
             plausible=(0, 0.8),
+            must_be="transition matrix",
         ),
         Number(
             "missed",
@@ -61,6 +62,8 @@ def _found(gap: float, service: float, servers: int, room: int) -> NDArray[np.fl
             },
             check=lambda y0, y1: y0**2 / (1 - y1),
             plausible=(0.06, 0.35),
+            must_be="probability",
+            follows="stationary(P)[2]",
         ),
     ],
     hint="How many cheeses are on the table just *after* an arrival that finds 1? And after one that finds 2?",
@@ -119,6 +122,7 @@ def _mean_delay(gap: float, minutes: float) -> float:
             },
             check=_mean_delay,
             plausible=(20, 160),
+            must_be="non-negative",
         ),
         Number(
             "late",
@@ -137,6 +141,12 @@ def _mean_delay(gap: float, minutes: float) -> float:
                 _found(gap, minutes, 2, 120) @ scipy.stats.poisson.cdf(np.arange(121) - 2, 2 * limit / minutes)
             ),
             plausible=(0.05, 0.65),
+            must_be="probability",
+            follows=[
+                "r.p_wait * exp(-limit / delay)",
+                "(1 - minutes / (2 * delay)) * exp(-limit / delay) / (1 "
+                "+ (math.exp(gap / minutes) - 2) * minutes / (2 * (minutes - delay)))",
+            ],
         ),
     ],
     hint=r"""
@@ -177,7 +187,26 @@ def engine_cells(gap: int, minutes: int, limit: int) -> Working:
         $\sigma = \tilde A(s\mu(1 - \sigma))$.
     """,
     parts=[
-        Written("poisson", r"Show that if the arrivals are Poisson, then $\sigma = \rho$.", points=2),
+        Written(
+            "poisson",
+            r"Show that if the arrivals are Poisson, then $\sigma = \rho$.",
+            points=2,
+            rubric={
+                (
+                    r"Complete: the exponential's transform gives a quadratic with roots 1 and $\rho$, "
+                    r"and only $\rho$ is below 1."
+                ): 2,
+                "The equation is right, but finish it: factor the quadratic, and say why the root 1 is rejected.": 1.5,
+                (
+                    r"The transform $\lambda/(\lambda + \theta)$ is right. "
+                    r"Now put $\theta = s\mu(1 - \sigma)$ and solve for $\sigma$."
+                ): 1,
+                (
+                    r"Use the equation that defines $\sigma$, with the transform of an exponential gap, "
+                    r"$\lambda/(\lambda + \theta)$."
+                ): 0,
+            },
+        ),
         Written(
             "density",
             r"""
@@ -185,6 +214,24 @@ def engine_cells(gap: int, minutes: int, limit: int) -> Working:
             she finds.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: a geometric mixture of Erlang densities sums to the exponential with rate "
+                    r"$s\mu(1 - \sigma)$."
+                ): 3,
+                (
+                    "The mixture is the right idea, but the sum is wrong or unfinished. "
+                    "Finding $s + k$, she needs $k + 1$ completions."
+                ): 2,
+                (
+                    "You have the geometric law or the Erlang wait. "
+                    r"Combine them, with completions at rate $s\mu$ while she waits."
+                ): 1,
+                (
+                    "Condition on the number found: given that she waits, she finds $s + k$ with probability "
+                    r"$(1 - \sigma)\sigma^k$."
+                ): 0,
+            },
         ),
     ],
     hint="The first is a quadratic, and you know one root. For the second, how many completions does she need?",

@@ -36,6 +36,7 @@ from qteach.problems import Choice, Function, Number, Simulated, Working, Writte
             },
             check=lambda rho: -rho * scipy.special.lambertw(-math.exp(-1 / rho) / rho).real,
             plausible=(0.14, 0.56),
+            must_be="probability",
         ),
         Number(
             "wait",
@@ -48,6 +49,8 @@ from qteach.problems import Choice, Function, Number, Simulated, Working, Writte
             },
             check=lambda sigma, minutes: sum(n * minutes * (1 - sigma) * sigma**n for n in range(100)),
             plausible=(0.3, 15),
+            must_be="non-negative",
+            follows="minutes * sigma / (1 - sigma)",
         ),
     ],
     hint=r"Iterate $\sigma \leftarrow e^{-\mu d(1 - \sigma)}$ from 0, where $d$ is the gap, until four digits settle.",
@@ -140,6 +143,7 @@ def two_surveys(busy: int, found: int) -> Working:
             },
             check=lambda gap, seconds, sigma: _with_root(gap, seconds, sigma).L,
             plausible=(0.8, 4.1),
+            must_be="non-negative",
         ),
         Number(
             "idle",
@@ -153,6 +157,7 @@ def two_surveys(busy: int, found: int) -> Working:
             },
             check=lambda gap, seconds, sigma: _with_root(gap, seconds, sigma).idle_period,
             plausible=(20, 290),
+            must_be="non-negative",
         ),
     ],
     hint=r"The log gives you $\sigma$, so there is no equation to solve. How often does a busy period begin?",
@@ -212,6 +217,7 @@ def _with_root(gap: float, service: float, sigma: float) -> qt.QueueResult:
             },
             check=lambda minutes, x: minutes / (1 - (math.sqrt(1 + 4 * x) - 1) ** 2 / 4),
             plausible=(4, 62),
+            must_be="non-negative",
         ),
         Number(
             "crowded",
@@ -223,6 +229,8 @@ def _with_root(gap: float, service: float, sigma: float) -> qt.QueueResult:
             },
             check=lambda r, sigma: r.utilization * sigma**2,
             plausible=(0.07, 0.56),
+            must_be="probability",
+            follows="r.utilization * (1 - minutes / W)**2",
         ),
     ],
     hint=r"""
@@ -342,6 +350,7 @@ def _delay_error(shortest: int, longest: int, seconds: int) -> float:
                 ),
             },
             plausible=(20, 105),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -351,6 +360,24 @@ def _delay_error(shortest: int, longest: int, seconds: int) -> float:
             distribution of the gaps plays.
             """,
             points=2,
+            rubric={
+                (
+                    r"Right: a geometric sum of exponential times is exponential, and the gaps set only $\sigma$, "
+                    "and so the mean."
+                ): 2,
+                (
+                    r"The shape and its reason are right. Add that the gaps decide $\sigma$, and so the mean, "
+                    "but not the shape."
+                ): 1.5,
+                (
+                    "They are exponential, but why? A log that waits finds a geometric number of others, each with "
+                    "an exponential time."
+                ): 1,
+                (
+                    "Leave out the waits of 0. The rest are exponential, with standard deviation equal to the mean, "
+                    "whatever the gaps."
+                ): 0,
+            },
         ),
     ],
     hint="The model is `qt.GMs` with `qt.Uniform` gaps. `waits[waits > 0]` keeps an array's positive entries.",

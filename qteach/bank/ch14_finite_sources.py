@@ -38,6 +38,7 @@ def _solved(machines: int, working: float, repair: float, repairers: int = 1) ->
             },
             check=lambda users, rate, think: scipy.optimize.brentq(lambda w: users / (think + w) - rate, 0, 100),
             plausible=(0.99, 12.01),
+            must_be="non-negative",
         ),
         Number(
             "L",
@@ -46,6 +47,8 @@ def _solved(machines: int, working: float, repair: float, repairers: int = 1) ->
             slips={"That is the number who are pausing.": lambda rate, think: rate * think},
             check=lambda users, rate, think: users - rate * think,
             plausible=(3, 76),
+            must_be="non-negative",
+            follows="rate * W",
         ),
     ],
     hint="Apply Little's law to the whole loop, which always holds every user. No distribution is needed.",
@@ -85,6 +88,7 @@ def load_test(users: int, think: int, rate: float) -> Working:
             },
             check=lambda guns, nu: 1 - qt.erlang_b(guns, nu),
             plausible=(0.45, 0.87),
+            must_be="probability",
         ),
         Number(
             "gain",
@@ -102,6 +106,8 @@ def load_test(users: int, think: int, rate: float) -> Working:
             },
             check=lambda guns, nu: nu * (qt.erlang_b(guns, nu) - qt.erlang_b(guns + 1, nu)),
             plausible=(0.2, 0.85),
+            must_be="non-negative",
+            follows=["nu * (bigger.utilization - busy)", "nu * ((guns + 1) / (guns + 1 + nu * (1 - busy)) - busy)"],
         ),
     ],
     hint="Find the chance that all the guns are running. Guns stop as often as the worker restarts them.",
@@ -218,6 +224,8 @@ def _generator(up: list[float], down: list[float]) -> list[list[float]]:
                 [0, 0, 2 * mu, -2 * mu],
             ],
             plausible=(-13, 12),
+            unit="per day",
+            must_be="generator",
         ),
         Number(
             "repairs",
@@ -226,6 +234,12 @@ def _generator(up: list[float], down: list[float]) -> list[list[float]]:
             slips={"That would need all three robots to be running all the time.": lambda rate: 3 * rate},
             check=lambda rate, hours: _solved(3, 1 / rate, hours / 24, 2).throughput,
             plausible=(0.5, 2.4),
+            must_be="non-negative",
+            follows=[
+                "stationary(Q) @ [3 * rate, 2 * rate, rate, 0]",
+                "stationary(Q) @ [0, mu, 2 * mu, 2 * mu]",
+                "stationary(Q) @ [Q[0, 1], Q[1, 2], Q[2, 3], 0]",
+            ],
         ),
     ],
     hint="In each state, count the robots that can fail and the technicians who are at work.",
@@ -280,6 +294,7 @@ def milking_robots(rate: float, hours: float) -> Working:
                 np.array([[-2, 2, 0], [0, -1, 1], [0, 0, 0]]) * minutes / flight
             )[[0, 0, 1]],
             plausible=(0, 0.8),
+            must_be="transition matrix",
         ),
         Number(
             "wait",
@@ -294,6 +309,8 @@ def milking_robots(rate: float, hours: float) -> Working:
             },
             check=lambda flight, minutes: qt.MachineRepair(3, 1 / flight, qt.Deterministic(minutes)).solve().Wq,
             plausible=(1.5, 17),
+            must_be="non-negative",
+            follows="2 * minutes - flight * (1 - stationary(P)[0])",
         ),
     ],
     hint="How many drones are in the air when the next unloading *starts*? Keep five digits: the last step subtracts.",
@@ -351,6 +368,7 @@ def survey_drones(flight: int, minutes: int) -> Working:
                 (r := _solved(needed, running, days)).utilization / (1 + r.pmf(0) * running / (needed * days))
             ),
             plausible=(0.04, 0.45),
+            must_be="probability",
         ),
     ],
     hint="Count the trains that are down. The failure rate is the same in states 0 and 1.",
@@ -392,6 +410,22 @@ def spare_train(needed: int, running: int, days: float) -> Working:
             Which distribution with a given mean makes it least?
             """,
             points=3,
+            rubric={
+                "Complete: $d_0$, the wait by both routes, and convexity to show that constant repairs are best.": 3,
+                (
+                    "Both routes are right. For the best distribution use convexity: "
+                    r"$E[e^{-\lambda S}] \ge e^{-\lambda E[S]}$."
+                ): 2.5,
+                (
+                    "You have $d_0$ and one route to $W_q$. "
+                    r"Directly, the other machine waits $S - \min(S, U)$ if it fails after $U$."
+                ): 2,
+                "You have $d_0$. Now find how long the other machine waits, on average, during one repair.": 1,
+                (
+                    "Every repair starts with the other machine working. "
+                    "Start from the chance that it outlasts the repair."
+                ): 0,
+            },
         ),
     ],
     hint="Whenever a repair starts, the other machine is working. For how long is it down during that repair?",
@@ -517,6 +551,7 @@ def _daily_costs(turbines: int, running: int, days: float, wage: int, loss: int)
                 1 + np.argmin(list(_daily_costs(turbines, running, days, wage, loss).values()))
             ),
             plausible=(2, 8),
+            must_be="count",
         ),
         Number(
             "cost",
@@ -533,6 +568,8 @@ def _daily_costs(turbines: int, running: int, days: float, wage: int, loss: int)
                 _daily_costs(turbines, running, days, wage, loss).values()
             ),
             plausible=(4000, 27000),
+            must_be="non-negative",
+            follows="list(costs.values())[crews - 1]",
         ),
     ],
     hint="For each number of crews find $L$, the mean number stopped, from the cuts or with `qt.MachineRepair`.",

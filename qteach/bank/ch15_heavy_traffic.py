@@ -54,6 +54,7 @@ def _rig_chain(quick: int, slow: int, size: int) -> np.ndarray:
             },
             check=lambda quick, slow: _rig_chain(quick, slow, 5)[:4, :4],
             plausible=(0, 0.7),
+            must_be="probability",
         ),
         Number(
             "wait",
@@ -66,6 +67,8 @@ def _rig_chain(quick: int, slow: int, size: int) -> np.ndarray:
             },
             check=lambda quick, slow: qt.DTMC(_rig_chain(quick, slow, 120)).stationary() @ np.arange(120),
             plausible=(0.6, 7),
+            must_be="non-negative",
+            follows="1 / ((sum(P[2, :2]) + sqrt(sum(P[2, :2])**2 + 4 * P[2, 0] * P[2, 3])) / (2 * P[2, 3]) - 1)",
         ),
     ],
     hint="Each step is a test time less 3. For $x$, balance the flows across the cut between $n$ and $n + 1$.",
@@ -119,6 +122,7 @@ def pump_rig(quick: int, slow: int) -> Working:
             },
             check=lambda gap, ca2, minutes, cs2: _station(gap, ca2, minutes, cs2).solve(method="kingman").Wq,
             plausible=(3, 400),
+            must_be="non-negative",
         ),
         Number(
             "bound",
@@ -130,6 +134,7 @@ def pump_rig(quick: int, slow: int) -> Working:
             },
             check=lambda gap, ca2, minutes, cs2: _station(gap, ca2, minutes, cs2).solve(method="upper-bound").Wq,
             plausible=(4, 450),
+            must_be="non-negative",
         ),
     ],
     hint="An SCV is the square of the standard deviation over the mean. The bound uses the variances themselves.",
@@ -148,6 +153,11 @@ def veneer_press(gap: int, gap_sd: int, minutes: float, sd: int) -> Working:
     wait = (ca2 + cs2) / 2 * rho / (1 - rho) * minutes
     bound = (gap_sd**2 + sd**2) / (2 * (gap - minutes))
     return locals()
+
+
+def _heavy_wait(rho: float, mean: float, ca2: float, cs2: float) -> qt.Exponential:
+    queue = qt.GGs(qt.Gamma(mean=mean / rho, scv=ca2), qt.Gamma(mean=mean, scv=cs2))
+    return qt.Exponential(mean=queue.solve(method="kingman").Wq)
 
 
 @problem(
@@ -180,8 +190,9 @@ def veneer_press(gap: int, gap_sd: int, minutes: float, sd: int) -> Working:
                     lambda hours, rho, mean: math.exp(-60 * hours * (1 - rho) / (rho * mean))
                 ),
             },
-            check=lambda r, hours: qt.Exponential(mean=r.Wq).sf(60 * hours),
+            check=lambda rho, mean, ca2, cs2, hours: _heavy_wait(rho, mean, ca2, cs2).sf(60 * hours),
             plausible=(0.02, 0.35),
+            must_be="probability",
         ),
         Number(
             "promise",
@@ -191,8 +202,12 @@ def veneer_press(gap: int, gap_sd: int, minutes: float, sd: int) -> Working:
                 "That is in minutes. The question asks for hours.": lambda promise: 60 * promise,
                 "That is the time within which 1% start.": lambda wait: -math.log(0.99) * wait / 60,
             },
-            check=lambda r: scipy.optimize.brentq(lambda t: math.exp(-60 * t / r.Wq) - 0.01, 0, 100),
+            check=lambda rho, mean, ca2, cs2: scipy.optimize.brentq(
+                lambda t: _heavy_wait(rho, mean, ca2, cs2).sf(60 * t) - 0.01, 0, 100
+            ),
             plausible=(3, 45),
+            must_be="non-negative",
+            follows="hours * math.log(0.01) / log(late)",
         ),
     ],
     hint="Find the mean wait first, and keep track of minutes and hours.",
@@ -207,8 +222,7 @@ def veneer_press(gap: int, gap_sd: int, minutes: float, sd: int) -> Working:
 )
 def render_queue(percent: int, mean: int, ca2: float, cs2: float, hours: int) -> Working:
     rho = percent / 100
-    r = qt.GGs(qt.Gamma(mean=mean / rho, scv=ca2), qt.Gamma(mean=mean, scv=cs2)).solve(method="kingman")
-    wait = r.Wq
+    wait = (ca2 + cs2) / 2 * rho / (1 - rho) * mean
     late = math.exp(-60 * hours / wait)
     promise = wait * math.log(100) / 60
     return locals()
@@ -308,6 +322,7 @@ def what_follows(mean: int, jitter: int) -> Working:
                 qt.GGs(qt.Exponential(rate=arrivals / 60), qt.Gamma(mean=minutes, scv=cs2), couches).solve().Wq
             ),
             plausible=(2, 75),
+            must_be="non-negative",
         ),
         Number(
             "booked",
@@ -328,6 +343,8 @@ def what_follows(mean: int, jitter: int) -> Working:
                 _station(60 / arrivals, ca2, minutes, cs2, couches).solve().Wq
             ),
             plausible=(0.5, 55),
+            must_be="non-negative",
+            follows="wait * (ca2 + cs2) / (1 + cs2)",
         ),
     ],
     hint="Solve the M/M/s queue with the same means first. Both estimates are multiples of its wait.",
@@ -389,6 +406,7 @@ def _most_orders(mean: float, variability: float, target: float) -> float:
             },
             check=lambda minutes, every, change: qt.Empirical([minutes] * (every - 1) + [minutes + change]).scv,
             plausible=(0.15, 3),
+            must_be="non-negative",
         ),
         Number(
             "rate",
@@ -404,6 +422,8 @@ def _most_orders(mean: float, variability: float, target: float) -> float:
             },
             check=lambda mean, ca2, cs2, target: _most_orders(mean, (ca2 + cs2) / 2, target),
             plausible=(3, 12),
+            must_be="non-negative",
+            follows="60 / mean * target / (target + (ca2 + cs2) / 2 * mean)",
         ),
     ],
     hint=r"Count a change as part of the service. Then solve Kingman's formula for $\rho$.",
@@ -445,6 +465,25 @@ def changeovers(minutes: int, every: int, change: int, ca2: float, target: int) 
             show that in heavy traffic $1/\theta$ is about $v/(2d)$.
             """,
             points=3,
+            rubric={
+                r"Complete: the induction, $\theta = \mu - \lambda$ for M/M/1, and the expansion to second order.": 3,
+                (
+                    "All three are there, but the induction must note that the bound also holds for negative $t$, "
+                    "where it exceeds 1."
+                ): 2.5,
+                (
+                    r"Two of the three are sound. They are the induction, the root $\mu - \lambda$, "
+                    r"and the expansion of $E[e^{\theta U}]$."
+                ): 2,
+                (
+                    "One of the three is sound. For the bound, condition on $U_n$; for heavy traffic, expand to "
+                    r"second order in $\theta$."
+                ): 1,
+                (
+                    "Use induction on Lindley's recursion: $T_{n+1} > t$ exactly when $T_n > t - U_n$, "
+                    "and $U_n$ is independent of $T_n$."
+                ): 0,
+            },
         ),
     ],
     hint=r"Use induction, and condition on $U_n$. The bound is also true, trivially, for negative $t$.",

@@ -41,6 +41,7 @@ def _inflation(P: np.ndarray) -> float:
             },
             check=lambda hours, p, q: hours / _inflation(np.array([[1 - p, p], [q, 1 - q]])),
             plausible=(60, 1200),
+            must_be="non-negative",
         ),
         Number(
             "error",
@@ -54,6 +55,8 @@ def _inflation(P: np.ndarray) -> float:
                 ((1 - iced) ** 2 * (1 - q) / q**2 + iced**2 * (1 - p) / p**2) / (1 / p + 1 / q) / hours
             ),
             plausible=(0.005, 0.06),
+            must_be="non-negative",
+            follows="sqrt(iced * (1 - iced) / effective)",
         ),
     ],
     hint=r"Sum a geometric series for $\kappa$. One observation is 1 with probability $\pi$, and otherwise 0.",
@@ -106,6 +109,7 @@ def icing(freeze: float, thaw: int, hours: int) -> Working:
             },
             check=lambda percent, ca2, cs2, trial: 100 / (100 - percent) * math.sqrt((ca2 + cs2) / (500 * trial)),
             plausible=(0.02, 0.25),
+            must_be="non-negative",
         ),
         Number(
             "millions",
@@ -126,6 +130,8 @@ def icing(freeze: float, thaw: int, hours: int) -> Working:
                 lambda n: 1.96 * error * math.sqrt(trial / 1000 / n) - within / 100, 0.01, 1000
             ),
             plausible=(0.3, 200),
+            must_be="non-negative",
+            follows="trial / 1000 * (1.96 * error / (within / 100))**2",
         ),
     ],
     hint=r"A run of $n$ is worth $n/(2\tau)$ independent waits, each with a standard deviation equal to its mean.",
@@ -226,6 +232,7 @@ def which_experiment(hours: int, percent: int, length: int) -> Working:
             },
             check=lambda means: qt.Estimate.of_mean(means).half_width * 2.776 / scipy.special.stdtrit(4, 0.975),
             plausible=(0.8, 4.2),
+            must_be="non-negative",
         ),
     ],
     hint="Treat the five batch means as five independent observations.",
@@ -272,6 +279,7 @@ def five_batches(means: list[float]) -> Working:
             },
             check=lambda got, pilot, percent: got * math.sqrt((1 - percent / 100) ** -2 / (1 - pilot / 100) ** -2),
             plausible=(8, 50),
+            must_be="non-negative",
         ),
         Number(
             "minutes",
@@ -291,6 +299,8 @@ def five_batches(means: list[float]) -> Working:
                 seconds / 60 * _length(percent / 100, wanted / 100) / _length(pilot / 100, got / 100)
             ),
             plausible=(2, 600),
+            must_be="non-negative",
+            follows="seconds / 60 * (same / wanted)**2",
         ),
     ],
     hint=r"The relative error is proportional to $1/((1 - \rho)\sqrt n)$. The pilot supplies the constant.",
@@ -332,6 +342,21 @@ def _length(load: float, precision: float) -> float:
             that thinning always makes it larger.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: both variances are right, "
+                    "and the thinned one is shown to be larger for every $r$ and $m$."
+                ): 3,
+                (
+                    "Both variances are right, but examples do not prove the inequality. "
+                    "Put $r = e^{-2x}$ and use the concavity of tanh."
+                ): 2,
+                (
+                    "The variance without thinning is right. With it there are only $n/m$ terms, "
+                    "and $r^m$ takes the place of $r$."
+                ): 1,
+                r"Start from the variance of a correlated mean: $\sigma^2/n$ times $(1 + r)/(1 - r)$.": 0,
+            },
         ),
     ],
     hint=r"The thinned series has $n/m$ terms and correlations $(r^m)^k$. Write $r = e^{-2x}$.",
@@ -460,6 +485,7 @@ def _radar_error(rho: float, sweeps: int) -> float:
                 ),
             },
             plausible=(4, 70),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -469,6 +495,24 @@ def _radar_error(rho: float, sweeps: int) -> float:
             publish and why they differ.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: publish the wider, batch-means interval. Successive waits are correlated, "
+                    "and long batches hardly are."
+                ): 2,
+                (
+                    "The choice and the reason are right, but report both intervals, "
+                    "and say why batch means are nearly independent."
+                ): 1.5,
+                (
+                    "Both intervals are there, but the reason is not: "
+                    "positive correlation leaves far fewer independent waits than sweeps."
+                ): 1,
+                (
+                    "The narrow interval is not the better one. It assumes independent waits, "
+                    "and so misses the truth far too often."
+                ): 0,
+            },
         ),
     ],
     hint="With `records=True`, the waits are `run.customers.wait`. Those of sweeps still present at the end are NaN.",

@@ -48,6 +48,7 @@ Matrix = Sequence[Sequence[float]]
                 np.array([[0, 100 - clean, clean], [again, 0, 100 - again - reject], [0, 0, 0]]) / 100
             ),
             plausible=(0, 1),
+            must_be="probability",
         ),
         Array(
             "rates",
@@ -62,6 +63,8 @@ Matrix = Sequence[Sequence[float]]
             },
             check=lambda bales, R: sum(bales * np.linalg.matrix_power(R, n)[0] for n in range(40)),
             plausible=(3, 20),
+            must_be="non-negative",
+            follows="solve(np.eye(3) - transpose(R), [bales, 0, 0])",
         ),
         Number(
             "capacity",
@@ -76,6 +79,8 @@ Matrix = Sequence[Sequence[float]]
                 bales * np.array([sorter, washer, shredder]) / rates
             ),
             plausible=(10, 30),
+            must_be="non-negative",
+            follows="bales / max(rates / [sorter, washer, shredder])",
         ),
     ],
     hint="Each station's rate is what comes from outside plus what the others send it. Solve for the sorter first.",
@@ -145,6 +150,7 @@ def sorting_plant(bales: int, clean: int, again: int, reject: int, sorter: int, 
                 rho / (1 - rho) for rho in _hospital_rates(walk_in, referred, repeat, scanned) * means / 60
             ),
             plausible=(1.5, 23),
+            must_be="non-negative",
         ),
         Number(
             "W",
@@ -161,6 +167,8 @@ def sorting_plant(bales: int, clean: int, again: int, reject: int, sorter: int, 
             },
             check=lambda rates, means, outside: sum(rates / (60 / np.array(means) - rates)) / sum(outside),
             plausible=(8, 250),
+            must_be="non-negative",
+            follows="L / sum(outside)",
         ),
         Number(
             "Wq",
@@ -173,6 +181,8 @@ def sorting_plant(bales: int, clean: int, again: int, reject: int, sorter: int, 
             },
             check=lambda W, rates, means, outside: W - rates @ means / 60 / sum(outside),
             plausible=(3, 230),
+            must_be="non-negative",
+            follows=["W - sum(hospital.loads()) / sum(outside)", "(L - sum(hospital.loads())) / sum(outside)"],
         ),
     ],
     hint="The vet and the scanner feed each other, so solve their two traffic equations together.",
@@ -241,6 +251,7 @@ def _hospital_rates(walk_in: float, referred: float, repeat: float, scanned: flo
             },
             check=lambda rho: 2 * rho**2 / (1 + rho),
             plausible=(0.2, 0.85),
+            must_be="probability",
         ),
         Number(
             "W",
@@ -257,6 +268,8 @@ def _hospital_rates(walk_in: float, referred: float, repeat: float, scanned: flo
                 (draft / (1 - rho**2) + read / (1 - lam * read)) / (1 - back / 100)
             ),
             plausible=(45, 720),
+            must_be="non-negative",
+            follows="(waits * draft / (2 * (1 - rho)) + draft + r.stations[1].W) / (1 - back / 100)",
         ),
     ],
     hint="The texts sent back are not a Poisson stream. Does that matter for what they find?",
@@ -297,6 +310,24 @@ def translations(texts: float, draft: int, read: int, back: int) -> Working:
             $\pi(\mathbf n)$. Use this, and not Little's law, to find the mean of a customer's total wait in queues.
             """,
             points=3,
+            rubric={
+                (
+                    r"Complete: the flows into $j$ add up to $\pi(\mathbf n)\lambda_j$, "
+                    "and the waits per visit are weighted by the visits."
+                ): 3,
+                (
+                    "The theorem is proved, but the total wait is not: "
+                    "weight each station's wait by its visits per customer."
+                ): 2,
+                (
+                    "The wait is right, or the flows are begun. "
+                    r"One who comes from $i$ leaves the state $\mathbf n + \mathbf e_i$."
+                ): 1,
+                (
+                    "PASTA does not apply, since flows inside need not be Poisson. "
+                    r"Add up the rates of the arrivals who find $\mathbf n$."
+                ): 0,
+            },
         ),
     ],
     hint=r"A fraction of arrivals is a ratio of rates. From which state does a move leave the others in $\mathbf n$?",
@@ -420,6 +451,7 @@ def jackson_flow_time() -> Working:
                 ),
             },
             plausible=(0.5, 1.6),
+            must_be="non-negative",
         ),
         Simulated(
             "scv",
@@ -429,6 +461,7 @@ def jackson_flow_time() -> Working:
             error=lambda arrivals, minutes, back: 0.011 * _gap_scv(arrivals / 60, 1 / minutes, back / 100),
             slips={"That is the SCV of new applicants alone. Include those who rejoin.": lambda: 1},
             plausible=(1.4, 4.6),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -437,6 +470,24 @@ def jackson_flow_time() -> Working:
             each whether it agrees, and why.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: $L$ agrees, since rejoining leaves the count unchanged, "
+                    "but joinings come in bursts and their SCV is above 1."
+                ): 2,
+                (
+                    "Both comparisons are right, with one reason. Rejoining needs a busy clerk, "
+                    "and never changes the number present."
+                ): 1.5,
+                (
+                    "The comparisons lack reasons, or only one is right. Jackson's theorem gives $L$, "
+                    "but does not make the flow Poisson."
+                ): 1,
+                (
+                    "The mean number agrees with M/M/1 and the SCV does not: "
+                    "people rejoin only while the clerk is busy, so in bursts."
+                ): 0,
+            },
         ),
     ],
     hint="This is a network of one station whose routing matrix is 1 × 1. `np.diff` turns times into gaps.",

@@ -42,6 +42,7 @@ from qteach.problems import Choice, Number, Working, Written, between, problem
             },
             check=lambda arrivals, seconds, gap: _no_departure(arrivals / 3600, 1 / seconds, gap),
             plausible=(0.02, 0.75),
+            must_be="probability",
         ),
     ],
     hint="Each question is answered by one half of Burke's theorem.",
@@ -98,6 +99,7 @@ def _no_departure(lam: float, mu: float, t: float) -> float:
             },
             check=lambda r: r.pmf(1),
             plausible=(0.02, 0.32),
+            must_be="probability",
         ),
         Number(
             "W",
@@ -106,6 +108,7 @@ def _no_departure(lam: float, mu: float, t: float) -> float:
             slips={"That is the time spent waiting. Add the dyeing and the drying.": lambda r: r.Wq},
             check=lambda a, b: 1 / a + 1 / b,
             plausible=(25, 310),
+            must_be="non-negative",
         ),
         Number(
             "late",
@@ -119,6 +122,7 @@ def _no_departure(lam: float, mu: float, t: float) -> float:
             },
             check=lambda a, b, t: scipy.linalg.expm(np.array([[-a, a], [0, -b]]) * t)[0].sum(),
             plausible=(0, 0.96),
+            must_be="probability",
         ),
     ],
     hint="The numbers at the two stations are independent, and so are a roll's two sojourn times.",
@@ -174,6 +178,7 @@ def dye_works(arrivals: float, dye: int, dry: int, hours: int) -> Working:
             },
             check=lambda moulds, prints, shelves: _blocked_output(moulds, prints, shelves),
             plausible=(15, 42),
+            must_be="non-negative",
         ),
         Number(
             "needed",
@@ -181,13 +186,14 @@ def dye_works(arrivals: float, dye: int, dry: int, hours: int) -> Working:
             unit="shelves",
             tolerance=0,
             slips={
-                "That also counts the trays in the two presses, which need no shelf.": lambda needed: needed + 2,
+                "Two too many. Did you count the trays in the presses? They need no shelf.": lambda needed: needed + 2,
                 "One too many: each of the two presses can hold a tray itself.": lambda needed: needed + 1,
             },
             check=lambda moulds, prints, percent: min(
                 n for n in range(40) if _blocked_output(moulds, prints, n) >= prints * percent / 100
             ),
             plausible=(1, 30),
+            must_be="count",
         ),
     ],
     hint="Count the trays that have been moulded but not yet printed. How high can that number go?",
@@ -239,6 +245,28 @@ def _blocked_output(first: float, second: float, shelves: int) -> float:
             that the product form satisfies them. Is the chain reversible?
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: the three equations are right, each is checked, "
+                    "and a one-way move shows that the chain is not reversible."
+                ): 3,
+                (
+                    "The equations are checked. The chain is not reversible: it moves from (1, 0) to (0, 1), "
+                    "and never straight back."
+                ): 2.5,
+                (
+                    "The method is right, but one equation is wrong or unchecked. "
+                    "An empty station cannot finish anyone."
+                ): 2,
+                (
+                    "Part is right. For each state list every way in and out, then divide the equation by that "
+                    "state's probability."
+                ): 1,
+                (
+                    "The equation for two busy servers does not hold on the edges. "
+                    "Write the flows in and out of each edge state afresh."
+                ): 0,
+            },
         ),
     ],
     hint=r"Divide each equation by the probability of its own state. One more at station $i$ is a factor $\rho_i$.",

@@ -44,6 +44,7 @@ HOLDS = {"holds": "Product form holds.", "fails": "Product form fails."}
             },
             check=lambda fail: [[0, 1, 0, 0], [0, 0, fail / 100, 0], [0, 0, 0, 1], [0, 0, 0, 0]],
             plausible=(0, 1),
+            must_be="probability",
         ),
         Number(
             "load",
@@ -58,6 +59,8 @@ HOLDS = {"holds": "Product form holds.", "fails": "Product form fails."}
             },
             check=lambda arrivals, fail, first, second: arrivals * (first + fail / 100 * second) / 60,
             plausible=(0.44, 0.96),
+            must_be="non-negative",
+            follows="solve(np.eye(4) - transpose(R), [arrivals, 0, 0, 0]) @ [first, 0, second, 0] / 60",
         ),
     ],
     hint="A class remembers how far a meter has got, so no meter is ever in the same class twice.",
@@ -116,6 +119,7 @@ def meters(arrivals: float, fail: int, first: float, second: int) -> Working:
                 2 / (1 / cut - (posters + 2 * paintings) / 60) + 1 / (1 / join - (posters + paintings) / 60)
             ),
             plausible=(30, 340),
+            must_be="non-negative",
         ),
         Number(
             "mixed",
@@ -132,6 +136,7 @@ def meters(arrivals: float, fail: int, first: float, second: int) -> Working:
                 math.comb(3, 1) * posters * (2 * paintings) ** 2 / (posters + 2 * paintings) ** 3
             ),
             plausible=(0.05, 0.45),
+            must_be="probability",
         ),
     ],
     hint="All classes at a table have the same exponential time, so each table looks like an M/M/1 queue.",
@@ -246,6 +251,7 @@ def which_stations(short: int, long: int) -> Working:
             },
             check=lambda r, length: r.classes[0].W * length / 2,
             plausible=(2, 130),
+            must_be="non-negative",
         ),
         Number(
             "files",
@@ -260,6 +266,8 @@ def which_stations(short: int, long: int) -> Working:
             },
             check=lambda a2, rho: a2 / (1 - rho),
             plausible=(0.2, 7),
+            must_be="non-negative",
+            follows="a2 * seconds * speed / length",
         ),
     ],
     hint="Equal sharing is a symmetric discipline, so the means are enough. Find each stream's load first.",
@@ -326,6 +334,7 @@ def uplink(speed: float, messages: int, surveys: float, size: int, length: int) 
             },
             check=lambda work, imaging, own, archive, batch: work / (1 - own - archive * batch / 60) + imaging,
             plausible=(4, 75),
+            must_be="non-negative",
         ),
         Number(
             "most",
@@ -342,6 +351,7 @@ def uplink(speed: float, messages: int, surveys: float, size: int, length: int) 
                 alerts, fit, p, exposure, batch, target
             ),
             plausible=(0.2, 7),
+            must_be="non-negative",
         ),
     ],
     hint="Both stations are symmetric. How many fits does an alert need on average, and how many images?",
@@ -413,6 +423,7 @@ def _archive_rate(alerts: float, fit: float, p: float, exposure: float, batch: f
             },
             check=lambda rho, a: (1 - rho) * math.exp(-a),
             plausible=(0.005, 0.45),
+            must_be="probability",
         ),
         Number(
             "share",
@@ -425,6 +436,7 @@ def _archive_rate(alerts: float, fit: float, p: float, exposure: float, batch: f
             },
             check=lambda r: r.probability([0, 0, 0, 1]) / (r.probability([0, 0, 0, 1]) + r.probability([0, 1, 0, 0])),
             plausible=(0.2, 0.95),
+            must_be="probability",
         ),
     ],
     hint="The maze has infinitely many servers. What is the distribution of the number in it?",
@@ -467,6 +479,18 @@ def maze(puzzlers: float, strollers: float, kiosk: int, quick: int, slow: int) -
             $E[N_2 \mid N_1 = n]$. Are the two numbers independent?
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: $N_1$ is geometric with ratio $a_1/(1 - a_2)$, "
+                    "and the mean $(n + 1)a_2/(1 - a_2)$ shows dependence."
+                ): 3,
+                (
+                    "The law of $N_1$ is right. Divide the joint law by it: "
+                    "the conditional mean grows with $n$, so they are dependent."
+                ): 2,
+                "The joint law is right. Now sum it over the number of class 2, with the series in the hint.": 1,
+                "Start from the joint law: the total is geometric, and is divided binomially between the classes.": 0,
+            },
         ),
     ],
     hint=r"Use the negative binomial series $\sum_m \binom{n + m}{m} x^m = (1 - x)^{-(n+1)}$.",
@@ -526,6 +550,8 @@ def _shared_routes(
                     [[0, 1, 2], [2, 1], [1, 3, 0]],
                     [[rng.uniform(0.1, 0.3) for _ in range(steps)] for steps in (3, 2, 3)],
                 ),
+                "two types at one station": ([rng.uniform(0.5, 1), 2], [[0], [0]], [[0.4], [0.2]]),
+                "opposite routes": ([1, rng.uniform(0.5, 1)], [[0, 1], [1, 0]], [[0.2, 0.5], [0.3, 0.6]]),
             },
             slips={
                 "It ignores the other types, which add to the loads.": (

@@ -48,6 +48,7 @@ def _kingman(rho: float, mean: float, arrival_scv: float, service_scv: float) ->
             # The second moment of a sum of n gaps of mean 1 is n c² + n².
             check=lambda p, steady: p**2 * sum(p * (1 - p) ** (n - 1) * (n * steady + n**2) for n in range(1, 300)) - 1,
             plausible=(0.6, 0.95),
+            must_be="non-negative",
         ),
         Number(
             "merged",
@@ -67,6 +68,8 @@ def _kingman(rho: float, mean: float, arrival_scv: float, service_scv: float) ->
                 (p**2 * belt * steady + p * (1 - p) * belt + transfers * bursty) / (p * belt + transfers)
             ),
             plausible=(0.75, 4.7),
+            must_be="non-negative",
+            follows="(rate * diverted + transfers * bursty) / (rate + transfers)",
         ),
     ],
     hint="Split first, and find the rate of the diverted stream as well as its SCV.",
@@ -120,6 +123,7 @@ def baggage(belt: int, steady: float, percent: int, transfers: float, bursty: fl
             },
             check=lambda gap, fold, glue, jams: _kingman(glue / gap, glue, (fold / gap) ** 2 * jams, 0),
             plausible=(2, 300),
+            must_be="non-negative",
         ),
         Number(
             "saved",
@@ -136,6 +140,8 @@ def baggage(belt: int, steady: float, percent: int, transfers: float, bursty: fl
                 (jams - mended) / 2 * (fold**2 / (gap - fold) + (fold / gap) ** 2 * glue**2 / (gap - glue))
             ),
             plausible=(10, 650),
+            must_be="non-negative",
+            follows=["r.stations[0].Wq + wait - after.Wq", "(r.stations[0].Wq + wait) * (1 - mended / jams)"],
         ),
     ],
     hint="The releases have SCV 0. The gluing machine's arrivals are the folder's departures.",
@@ -215,6 +221,7 @@ def _loop_time(p: float, rho1: float, rho2: float, means: Sequence[float], scv: 
             },
             check=lambda p, rho1, rho2, scv: _loop_scv(p, rho1, rho2, scv, 0),
             plausible=(0.7, 0.97),
+            must_be="non-negative",
         ),
         Number(
             "W",
@@ -232,6 +239,11 @@ def _loop_time(p: float, rho1: float, rho2: float, means: Sequence[float], scv: 
                 p, rho1, rho2, (spray, bake), scv, _loop_scv(p, rho1, rho2, scv, 0)
             ),
             plausible=(15, 250),
+            must_be="non-negative",
+            follows=(
+                "(spray + (arriving + scv) / 2 * rho1 / (1 - rho1) * spray + bake + (rho1**2 * scv "
+                "+ (1 - rho1**2) * arriving) / 2 * rho2 / (1 - rho2) * bake) / (1 - p)"
+            ),
         ),
     ],
     hint="Call the unknown SCV $x$, and follow it round the loop: queue, queue, split, merge. You come back to $x$.",
@@ -289,6 +301,7 @@ def enamel(signs: float, again: int, spray: int, scv: float, bake: int) -> Worki
                 (arriving + scv) / (2 * spare) for arriving in [1] + [scv] * (workers - 1)
             ),
             plausible=(7, 400),
+            must_be="non-negative",
         ),
         Number(
             "random",
@@ -304,6 +317,7 @@ def enamel(signs: float, again: int, spray: int, scv: float, bake: int) -> Worki
                 workers * qt.MG1(1 - spare, qt.Gamma(mean=1, scv=scv / workers)).solve().Lq / (1 - spare) ** 2
             ),
             plausible=(15, 170),
+            must_be="non-negative",
         ),
         Number(
             "cyclic",
@@ -317,6 +331,7 @@ def enamel(signs: float, again: int, spray: int, scv: float, bake: int) -> Worki
             },
             check=lambda workers, scv, spare: workers * (qt.Erlang(workers, mean=1).scv + scv / workers) / (2 * spare),
             plausible=(5, 45),
+            must_be="non-negative",
         ),
     ],
     hint="For each design, write down the arrival SCV and the service SCV at every station.",
@@ -416,6 +431,7 @@ def trust(hops: int, light: int, heavy: int, scv: int) -> Working:
             },
             check=lambda p, rho: (1 - p**2) / (1 - p**2 * (1 - rho**2)) * rho**2 / (2 * (1 - rho)),
             plausible=(0.4, 5),
+            must_be="non-negative",
         ),
         Number(
             "exact",
@@ -437,6 +453,7 @@ def trust(hops: int, light: int, heavy: int, scv: int) -> Working:
                 / (2 - 2 * rho)
             ),
             plausible=(1, 9.5),
+            must_be="non-negative",
         ),
     ],
     hint="The planks are all alike. Would the *number* present change if a plank had all its passes in a row?",
@@ -483,6 +500,28 @@ def retries(arrivals: float, minutes: float, again: int) -> Working:
             alone, with the same arrivals. Start with two machines.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: the departure times of two machines depend on the slower one and a fixed delay, "
+                    "and induction does the rest."
+                ): 3,
+                (
+                    "Two machines are done in both orders. Extend it: "
+                    "they act as the slower one and a fixed delay, so use induction."
+                ): 2.5,
+                (
+                    "The case with the slower machine first is sound, but the other order needs proof. "
+                    "Write departure times as a maximum."
+                ): 2,
+                (
+                    "You see that nobody waits after the slowest machine. "
+                    "You must also show that earlier waits only replace waiting there."
+                ): 1,
+                (
+                    "This must hold for each customer and any arrivals, so means will not do. "
+                    "Write down when customer $n$ leaves a machine."
+                ): 0,
+            },
         ),
     ],
     hint=r"Customer $n$ leaves one machine at the largest of $t_i + (n - i + 1)x_1$ over $i \le n$. Why?",

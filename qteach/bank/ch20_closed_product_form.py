@@ -61,6 +61,7 @@ def _harvest_chain(fill: float, road: float, tip: float) -> qt.CTMC:
                 np.array([[0, 100, 0, 0], [dirty, 0, blunt, 100 - dirty - blunt], [100, 0, 0, 0], [100, 0, 0, 0]]) / 100
             ),
             plausible=(0, 1),
+            must_be="transition matrix",
         ),
         Array(
             "demands",
@@ -78,6 +79,8 @@ def _harvest_chain(fill: float, road: float, tip: float) -> qt.CTMC:
                 pack,
             ],
             plausible=(0.5, 21),
+            must_be="non-negative",
+            follows="means * stationary(R) / stationary(R)[3]",
         ),
         Number(
             "most",
@@ -93,6 +96,8 @@ def _harvest_chain(fill: float, road: float, tip: float) -> qt.CTMC:
             },
             check=lambda network, good: 60 * good * network.max_throughput(),
             plausible=(2.5, 9),
+            must_be="non-negative",
+            follows="60 / max(demands)",
         ),
     ],
     hint="Solve $v = vR$ with the visits to packing set to 1. How many inspections does it take to pass one?",
@@ -149,6 +154,7 @@ def instrument_trays(wash: float, inspect: float, sharpen: int, pack: float, dir
             },
             check=lambda text, art, again, redraw: _book_chain(text, art, again, redraw).expectation(lambda n: n),
             plausible=(0.1, 1.9),
+            must_be="non-negative",
         ),
         Array(
             "passes",
@@ -168,6 +174,7 @@ def instrument_trays(wash: float, inspect: float, sharpen: int, pack: float, dir
                 _book_chain(text, art, again, redraw).expectation(lambda n: (n < 2) / art),
             ],
             plausible=(0.02, 0.5),
+            must_be="non-negative",
         ),
     ],
     hint="Books cross from her to him as often as from him to her. That gives the visits. There are only three states.",
@@ -236,6 +243,7 @@ def picture_books(text: float, art: float, again: float, redraw: float) -> Worki
                 closed_ring([picking, checking, boxing], 2 * totes).solve().stations[1].L
             ),
             plausible=(0.3, 3.3),
+            must_be="non-negative",
         ),
     ],
     hint="A server that is never idle sends out a Poisson stream.",
@@ -285,6 +293,7 @@ def more_totes(picking: int, checking: int, boxing: int, totes: int) -> Working:
                 60 * tonnes / fill * _harvest_chain(fill, road, tip).expectation(lambda state: state[0] > 0)
             ),
             plausible=(25, 120),
+            must_be="non-negative",
         ),
         Number(
             "idle",
@@ -292,6 +301,8 @@ def more_totes(picking: int, checking: int, boxing: int, totes: int) -> Working:
             slips={"That is the fraction of time that it works.": lambda idle: 1 - idle},
             check=lambda fill, road, tip: _harvest_chain(fill, road, tip).expectation(lambda state: state[0] == 0),
             plausible=(0.05, 0.65),
+            must_be="probability",
+            follows="1 - fill * output / (60 * tonnes)",
         ),
     ],
     hint="Both drives together are one delay station, of which only the mean matters. Find $G(2)$ and $G(3)$.",
@@ -389,6 +400,28 @@ def brute_force() -> Working:
             do they become for $N = 1$, and for large $N$ with a single bottleneck?
             """,
             points=3,
+            rubric={
+                (
+                    r"Complete: the derivative of $\ln G$ gives $L_i$, the gains add up to $\varepsilon$, "
+                    "and both limits are right."
+                ): 3,
+                (
+                    "The proof and the sum are right. With $N = 1$ the gain goes by demand, "
+                    "and for large $N$ the bottleneck has it all."
+                ): 2.5,
+                (
+                    r"The formula is proved. The gains add up to $\varepsilon$, since speeding up every server just "
+                    "runs the same film faster."
+                ): 2,
+                (
+                    "The consequences are right, but the formula is not proved. "
+                    r"Differentiate $\ln G(N)$ with respect to $\ln D_i$."
+                ): 1,
+                (
+                    r"Start from $X = G(N-1)/G(N)$, and ask what differentiating by $\ln D_i$ does to the weight of "
+                    "one state."
+                ): 0,
+            },
         ),
     ],
     hint=r"Differentiate $\ln X = \ln G(N-1) - \ln G(N)$ with respect to $D_i$.",

@@ -40,6 +40,7 @@ def _last_wait(clean: float, plate: float, rinse: float, racks: int) -> tuple[fl
                 .P
             ),
             plausible=(0, 1),
+            must_be="transition matrix",
         ),
         Number(
             "entries",
@@ -47,6 +48,8 @@ def _last_wait(clean: float, plate: float, rinse: float, racks: int) -> tuple[fl
             slips={"That is the share of time. Entries favour states that end quickly.": lambda time: time},
             check=lambda r: r.completion_probability([0, 2]),
             plausible=(0.25, 0.41),
+            must_be="probability",
+            follows="stationary(P)[2]",
         ),
         Number(
             "time",
@@ -54,6 +57,11 @@ def _last_wait(clean: float, plate: float, rinse: float, racks: int) -> tuple[fl
             slips={"That is the share of entries. Weight each by how long the state lasts.": lambda entries: entries},
             check=lambda test, fill: fill**2 / (test**2 + test * fill + fill**2),
             plausible=(0.38, 0.8),
+            must_be="probability",
+            follows=[
+                "entries * fill / ([0.5 - entries, 0.5, entries] @ [test, 1 / (1 / test + 1 / fill), fill])",
+                "stationary(P)[2] * fill / (stationary(P) @ [test, 1 / (1 / test + 1 / fill), fill])",
+            ],
         ),
     ],
     hint="In state 1 two exponential clocks race. In the other two states only one is running.",
@@ -103,6 +111,7 @@ def dive_cylinders(test: int, fill: int) -> Working:
             },
             check=lambda cabins, benches: cabins / (cabins + benches - 1),
             plausible=(0.3, 0.85),
+            must_be="probability",
         ),
         Number(
             "wait",
@@ -120,6 +129,8 @@ def dive_cylinders(test: int, fill: int) -> Working:
             },
             check=lambda cabins, benches, hours: (cabins - 1) * hours / benches,
             plausible=(0.4, 18),
+            must_be="non-negative",
+            follows="(cabins / benches - busy) * hours / busy",
         ),
     ],
     hint="All states are equally likely. Symmetry gives $L$ at a bench, and Little's law gives the wait.",
@@ -171,6 +182,7 @@ def gondola_cabins(benches: int, cabins: int, hours: float) -> Working:
                 ),
             },
             plausible=(2, 13),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -180,6 +192,24 @@ def gondola_cabins(benches: int, cabins: int, hours: float) -> Working:
             true wait and why, and at which bath his method would do best.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: his figure is the true wait times the utilization, so it is too low, "
+                    "and closest at plating, the busiest bath."
+                ): 2,
+                (
+                    "The comparison and the reason are right. "
+                    r"His error is the factor $\rho$, so he does best at the busiest bath, plating."
+                ): 1.5,
+                (
+                    r"It is too low, but why? Little's law divides by the rate at which racks pass, $\rho\mu$, "
+                    r"and he has divided by $\mu$."
+                ): 1,
+                (
+                    "His figure is too low. By Little's law the wait is the number waiting over the throughput, not "
+                    "over the service rate."
+                ): 0,
+            },
         ),
     ],
     hint="Build the line with `qt.ClosedNetwork.cycle`. A run has `stations[2].Wq`, `.Lq` and `.utilization`.",

@@ -55,6 +55,7 @@ def _lenses_an_hour(grinding: float, polishing: float, moving: float, holders: i
                 for n in range(4)
             ],
             plausible=(1, 9000),
+            must_be="non-negative",
         ),
         Number(
             "crowded",
@@ -67,6 +68,8 @@ def _lenses_an_hour(grinding: float, polishing: float, moving: float, holders: i
             },
             check=lambda coat, press, wash: sum(map(_solved([coat, press, wash], 3).stations[1].pmf, (2, 3))),
             plausible=(0.1, 0.95),
+            must_be="probability",
+            follows="press**2 * G[1] / G[3]",
         ),
     ],
     hint="Each entry of the table is the one above it, plus the row's demand times the one on its left.",
@@ -121,7 +124,9 @@ def screen_frames(coat: int, press: int, wash: int) -> Working:
                 "Those are shares of time with all three singers. An arrival sees the network without herself.": (
                     lambda voice, diction: [_solved([voice, diction], 3).stations[0].pmf(n) for n in range(3)]
                 ),
-                "That is back to front: it counts the others at diction.": lambda found: found[::-1],
+                "That is back to front: those are her chances of 0, 1 and 2 others at diction.": lambda found: found[
+                    ::-1
+                ],
             },
             # Arrivals come at one rate whenever diction is busy, so they see time averages given that it is.
             check=lambda voice, diction: [
@@ -130,6 +135,7 @@ def screen_frames(coat: int, press: int, wash: int) -> Working:
                 for n in range(3)
             ],
             plausible=(0.04, 0.8),
+            must_be="distribution",
         ),
         Number(
             "long",
@@ -149,6 +155,8 @@ def screen_frames(coat: int, press: int, wash: int) -> Working:
                 )[3]
             ),
             plausible=(0.03, 0.95),
+            must_be="probability",
+            follows="found @ tails",
         ),
     ],
     hint="Solve the network with two singers. Then count how many sessions must end before she can leave.",
@@ -204,6 +212,7 @@ def rehearsal(voice: int, diction: int, limit: int) -> Working:
             },
             check=lambda visits, means: [part.W for part in _solved(visits * means, 2).stations] / visits,
             plausible=(10, 150),
+            must_be="non-negative",
         ),
         Number(
             "cycles",
@@ -216,6 +225,8 @@ def rehearsal(voice: int, diction: int, limit: int) -> Working:
             },
             check=lambda D: 3600 * _solved(D, 2).throughput,
             plausible=(10, 60),
+            must_be="non-negative",
+            follows="7200 / (visits @ W)",
         ),
     ],
     hint="First find where a lone carrier spends its time. That is what the second one finds.",
@@ -270,6 +281,7 @@ def one_more_sample(arm: int, spin: int, read: int, reads: int) -> Working:
                 1 / _solved([cpu / 1000, D_max], 1, think).stations[1].utilization  # the share that one editor uses
             ),
             plausible=(10, 170),
+            must_be="non-negative",
         ),
         Number(
             "reply",
@@ -282,6 +294,8 @@ def one_more_sample(arm: int, spin: int, read: int, reads: int) -> Working:
             # By Little's law, those who are not thinking are waiting for a reply.
             check=lambda editors, think, reads, disk: (editors - think * 1000 / (reads * disk)) * reads * disk / 1000,
             plausible=(3, 130),
+            must_be="non-negative",
+            follows="editors * (D + think) / knee - think",
         ),
     ],
     hint="Find each device's demand per edit, in seconds. Thinking is a delay station.",
@@ -336,6 +350,7 @@ def map_editors(think: int, cpu: int, reads: int, disk: int, editors: int) -> Wo
             },
             check=lambda D, holders: _lenses_an_hour(D[0], D[1], D[2], holders),
             plausible=(1.5, 16),
+            must_be="non-negative",
         ),
         Number(
             "stay",
@@ -351,6 +366,8 @@ def map_editors(think: int, cpu: int, reads: int, disk: int, editors: int) -> Wo
                 part.W * visits for part, visits in zip(r.stations, [*shares[:2], 1] / shares[2], strict=True)
             ),
             plausible=(15, 200),
+            must_be="non-negative",
+            follows="60 * holders / production",
         ),
         Number(
             "ceiling",
@@ -364,6 +381,7 @@ def map_editors(think: int, cpu: int, reads: int, disk: int, editors: int) -> Wo
             },
             check=lambda cell, shares: 60 * cell.max_throughput() * shares[2] / shares[0],
             plausible=(2, 17),
+            must_be="non-negative",
         ),
     ],
     hint="This is CAN-Q, with the conveyor as the last station. `qt.ClosedNetwork.can_q` builds it.",
@@ -423,6 +441,7 @@ def lens_cell(grind: float, polish: float, move: float, to_grind: int, to_polish
                 for k in range(4)
             ],
             plausible=(0.02, 0.7),
+            must_be="distribution",
         ),
     ],
     hint="Write down the weights of the four states that the step can lead to. What do they have in common?",
@@ -459,6 +478,24 @@ def one_gibbs_step(first: int, second: int, third: int, held: int) -> Working:
             sampler with each time.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: $n_i/N$ with $N$ customers, then the Erlang tail and the share of largest counts with "
+                    "$N - 1$, each justified."
+                ): 3,
+                (
+                    "Two of the three are right and justified. A share of time needs $N$ customers, "
+                    "and what she finds needs $N - 1$."
+                ): 2,
+                (
+                    "One is right, or all use $N$ customers. She finds the network with $N - 1$, "
+                    "and stays for $n_i + 1$ services."
+                ): 1,
+                (
+                    "The sampler gives states, not paths. Use symmetry for her share of time, "
+                    "and the arrival theorem for her visits."
+                ): 0,
+            },
         ),
     ],
     hint="Which of the three are averages over time, and which are averages over arrivals?",

@@ -39,6 +39,7 @@ def _most_likely(count: int, exposure: float) -> float:
             },
             check=lambda pairs, busy1, busy2: _most_likely(pairs, busy1 + busy2),
             plausible=(3, 14),
+            must_be="non-negative",
         ),
         Number(
             "margin",
@@ -52,6 +53,8 @@ def _most_likely(count: int, exposure: float) -> float:
             },
             check=lambda pairs, busy1, busy2: 1.96 * math.sqrt(pairs) / (busy1 + busy2),
             plausible=(0.6, 1.8),
+            must_be="non-negative",
+            follows="1.96 * rate / math.sqrt(pairs)",
         ),
     ],
     hint="Divide the count by the time during which a completion could have happened, added over the machines.",
@@ -115,6 +118,7 @@ def skate_grinders(pairs: int, busy1: float, busy2: float) -> Working:
                 .value
             ),
             plausible=(250, 5500),
+            must_be="non-negative",
         ),
     ],
     hint="How many hours of running did the rig see in all, and how many failures?",
@@ -162,6 +166,7 @@ def bearings_on_test(bearings: int, stop: int, failures: list[int]) -> Working:
                 lambda t: 1.96 * math.sqrt(6000 / minutes / busy / t) - 0.6 * percent / minutes, 1, 1e4
             ),
             plausible=(20, 1700),
+            must_be="non-negative",
         ),
     ],
     hint="First find the number of jobs. Then find how many are finished in an hour.",
@@ -205,6 +210,7 @@ def how_long_to_watch(minutes: float, busy: int, percent: int) -> Working:
                 - 2 * scipy.stats.poisson.logpmf(opened, np.array(minutes) * sum(opened) / sum(minutes)).sum()
             ),
             plausible=(1, 25),
+            must_be="non-negative",
         ),
         Choice(
             "verdict",
@@ -219,6 +225,7 @@ def how_long_to_watch(minutes: float, busy: int, percent: int) -> Working:
                 "open": "Three rates less one pooled rate leave 2 degrees of freedom. Is $\\Lambda$ below 5.99?",
                 "equal": "A test can never show that. Small differences would usually pass unnoticed.",
             },
+            follows="'differ' if statistic > -2 * math.log(0.05) else 'open'",
         ),
     ],
     hint="The pooled rate is all the oysters over all the minutes, not the average of the three rates.",
@@ -325,6 +332,8 @@ def two_logs(few: int, thousands: int, scv: float) -> Working:
                 ).Q
             ),
             plausible=(-56, 51),
+            unit="per hour",
+            must_be="generator",
         ),
         Number(
             "share",
@@ -336,6 +345,8 @@ def two_logs(few: int, thousands: int, scv: float) -> Working:
             },
             check=lambda hours: hours[2] / hours.sum(),
             plausible=(0.03, 0.11),
+            must_be="probability",
+            follows="stationary(Q)[2]",
         ),
     ],
     hint="One count is not given. The mouse ended as it began, so it fell asleep as often as it woke.",
@@ -378,6 +389,22 @@ def sleeping_mouse(awake: int, quiet: int, dreaming: float, wakings: int, dreams
             $d = 40$. Is $1/\hat\mu$ too small on average, as an estimate of the mean service time?
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: the mean and variance are exact, the ratio at $d = 40$ is 1.11, "
+                    r"and $1/\hat\mu$ is unbiased."
+                ): 3,
+                (
+                    "The moments are right, but finish: the ratio at $d = 40$ is 1.11, "
+                    "and $b/d$ is a plain average, so it is unbiased."
+                ): 2.5,
+                r"The mean $d\mu/(d - 1)$ is right. For the variance, find $E[b^{-2}]$ by the same integral.": 2,
+                (
+                    "You see that $b$ is Erlang, or that $b/d$ is unbiased. "
+                    "Now integrate $1/b$ and $1/b^2$ against its density."
+                ): 1,
+                "The mean of a reciprocal is not the reciprocal of the mean. Start from the Erlang density of $b$.": 0,
+            },
         ),
     ],
     hint=r"The total $b$ has an Erlang density. Dividing that by $b$ leaves a multiple of another Erlang density.",
@@ -505,6 +532,7 @@ def _coverage(parcels: int, scv: float) -> float:
                 "That is the fraction of intervals that miss.": lambda parcels, scv: 1 - _coverage(parcels, scv),
             },
             plausible=(0.55, 0.9),
+            must_be="probability",
         ),
         Number(
             "needed",
@@ -520,6 +548,7 @@ def _coverage(parcels: int, scv: float) -> float:
             },
             check=lambda parcels, minutes, scv: qt.Gamma(mean=minutes, scv=scv).variance / (minutes**2 / parcels),
             plausible=(80, 750),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -528,6 +557,24 @@ def _coverage(parcels: int, scv: float) -> float:
             three sentences what that would and would not improve, and what she should do instead.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: the estimate improves but the coverage does not, "
+                    "and she should widen the margin by the root of the SCV."
+                ): 2,
+                (
+                    "You see that the coverage stays the same. The cure is to estimate the SCV, "
+                    "and multiply the margin by its root."
+                ): 1.5,
+                (
+                    "The cure is right, but say why more data fails: "
+                    "the margin shrinks by the same factor as the error."
+                ): 1,
+                (
+                    "More parcels make the estimate better, "
+                    "but her interval shrinks just as fast, so it misses as often as before."
+                ): 0,
+            },
         ),
     ],
     hint="The true rate is 1/<<minutes>> a minute. Draw a table of times with a row for each audit.",

@@ -51,6 +51,7 @@ def _throughput(demands: Sequence[float], population: int, delay: float = 0) -> 
                 / 2e-4
             ),
             plausible=(0.35, 0.85),
+            must_be="non-negative",
         ),
     ],
     hint="Two rounds of mean value analysis give $L(1)$ and $L(2)$ at the pump.",
@@ -110,6 +111,7 @@ def _searched_rates(visits: Sequence[float], prices: Sequence[float], budget: fl
             },
             check=lambda reads, checks, prices, budget: _searched_rates([1, reads, checks], prices, budget),
             plausible=(8, 250),
+            must_be="non-negative",
         ),
         Number(
             "restores",
@@ -122,6 +124,8 @@ def _searched_rates(visits: Sequence[float], prices: Sequence[float], budget: fl
             },
             check=lambda v, c, budget: budget / np.sqrt(v * c).sum() ** 2,
             plausible=(2, 22),
+            must_be="non-negative",
+            follows="1 / sum(v / rates)",
         ),
     ],
     hint=r"There is never a queue. Minimize $\sum_i v_i/\mu_i$ subject to the budget.",
@@ -203,6 +207,7 @@ def even_crews(moulds: int, factor: int) -> Working:
             slips={"That is the new oven's fraction. The slower oven must get fewer.": lambda level: 1 - level},
             check=lambda fast, slow: scipy.optimize.brentq(lambda p: p * slow - (1 - p) * fast, 0, 1),
             plausible=(0.2, 0.45),
+            must_be="probability",
         ),
         Number(
             "best",
@@ -223,6 +228,7 @@ def even_crews(moulds: int, factor: int) -> Working:
                 .routing[0, 2]
             ),
             plausible=(0.08, 0.42),
+            must_be="probability",
         ),
         Number(
             "dispatched",
@@ -242,6 +248,7 @@ def even_crews(moulds: int, factor: int) -> Working:
             },
             check=lambda racks, loading, fast, slow: _one_line_for_ovens(racks, loading, fast, slow),
             plausible=(5, 11),
+            must_be="non-negative",
         ),
     ],
     hint="""
@@ -347,6 +354,7 @@ def _has_clear_best(loading: float, unloading: float, sailing: float, margin: fl
                 1 + np.argmax(_barge_profits(loading, unloading, sailing, margin, hire))
             ),
             plausible=(3, 12),
+            must_be="count",
         ),
         Number(
             "profit",
@@ -357,6 +365,7 @@ def _has_clear_best(loading: float, unloading: float, sailing: float, margin: fl
                 _barge_profits(loading, unloading, sailing, margin, hire)
             ),
             plausible=(300, 12_000),
+            follows="profits[barges - 1]",
         ),
     ],
     hint="Sailing is a delay station. One run of MVA gives the throughput for every size of fleet.",
@@ -401,6 +410,15 @@ def _empty_posts(boats: int, uptime: float, survey: float, yard: float, percent:
     return float(chain.stationary() @ [max(3 - boats + a + b, 0) for a, b in chain.states])
 
 
+def _loss_from_routing(boats: int) -> str:
+    """For `follows`: the cost of empty posts by the product form, with the student's own chance of the yard."""
+    # With n boats at the posts and k at the yard, leaving out that chance to the power k.
+    weight = f"uptime**n / math.prod(min(i + 1, 3) for i in range(n)) * survey**({boats} - n - k) * yard**k"
+    table = f"[[{weight} * (n + k <= {boats}) for n in range({boats + 1})] for k in range({boats + 1})]"
+    at_posts = f"(routing[1, 2] ** np.arange({boats + 1}) @ {table})"
+    return f"cost * ({at_posts}[:3] @ [3, 2, 1]) / sum({at_posts})"
+
+
 @problem(
     id="23-pilot-boats",
     title="Another pilot boat?",
@@ -432,6 +450,7 @@ def _empty_posts(boats: int, uptime: float, survey: float, yard: float, percent:
             },
             check=lambda percent: np.array([[0, 100, 0], [100 - percent, 0, percent], [100, 0, 0]]) / 100,
             plausible=(0, 1),
+            must_be="transition matrix",
         ),
         Number(
             "loss",
@@ -448,6 +467,8 @@ def _empty_posts(boats: int, uptime: float, survey: float, yard: float, percent:
             },
             check=lambda uptime, survey, yard, percent, cost: cost * _empty_posts(4, uptime, survey, yard, percent),
             plausible=(50, 4000),
+            must_be="non-negative",
+            follows=_loss_from_routing(4),
         ),
         Number(
             "worth",
@@ -464,6 +485,8 @@ def _empty_posts(boats: int, uptime: float, survey: float, yard: float, percent:
                 cost * (_empty_posts(4, uptime, survey, yard, percent) - _empty_posts(5, uptime, survey, yard, percent))
             ),
             plausible=(30, 1200),
+            must_be="non-negative",
+            follows=["loss - cost * 3 * (1 - posts[5].utilization)", f"loss - {_loss_from_routing(5)}"],
         ),
     ],
     hint="The posts are one station with three servers, and a spare boat is a customer in its queue.",
@@ -510,6 +533,28 @@ def pilot_boats(uptime: int, survey: float, yard: int, percent: int, cost: int) 
             barely enough?
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: the rule is shown to give the minimum, "
+                    "and it nears the square-root rule or the proportional rule as it should."
+                ): 3,
+                (
+                    "The rule is derived, but show that it is a minimum, by convexity or Cauchy–Schwarz, "
+                    "and name both limits."
+                ): 2.5,
+                (
+                    "The rule is proved, but the limits are not right: "
+                    "a large budget gives the square-root rule, a tight one the proportional."
+                ): 2,
+                (
+                    r"The objective, the sum of $\lambda_i/(\mu_i - \lambda_i)$, is right. "
+                    "Minimize it over spare capacities with a fixed sum."
+                ): 1,
+                (
+                    "By Little's law it is enough to minimize $L$. "
+                    r"Write it in terms of the spare capacities $\mu_i - \lambda_i$."
+                ): 0,
+            },
         ),
     ],
     hint=r"By Little's law it is enough to minimize $L$. Write it in terms of $x_i = \mu_i - \lambda_i$.",

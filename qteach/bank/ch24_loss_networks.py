@@ -51,6 +51,7 @@ def _top(loads: Sequence[float], widths: Sequence[int], capacity: int, count: in
             },
             check=lambda a1, a2: 1 / (1 + a1 + a1**2 / 2 + a1**3 / 6 + a2 + a1 * a2),
             plausible=(0.1, 0.65),
+            must_be="probability",
         ),
         Number(
             "passed",
@@ -64,6 +65,8 @@ def _top(loads: Sequence[float], widths: Sequence[int], capacity: int, count: in
             },
             check=lambda a1, all_in: 1 - (1 + a1) * all_in,
             plausible=(0.15, 0.7),
+            must_be="probability",
+            follows="1 - (1 + a1) * all_in",
         ),
     ],
     hint="List the six states (minor incidents, house fires) that fit, and give each its weight.",
@@ -172,6 +175,7 @@ def render_pool(cards: int, width: int, factor: int) -> Working:
             },
             check=lambda singles, a2: _weights([singles, a2], [1, 3], 5),
             plausible=(0.05, 7),
+            must_be="non-negative",
         ),
         Number(
             "lost",
@@ -186,6 +190,8 @@ def render_pool(cards: int, width: int, factor: int) -> Working:
             },
             check=lambda r: r.classes[1].p_block,
             plausible=(0.2, 0.8),
+            must_be="probability",
+            follows="sum(q[3:]) / sum(q)",
         ),
         Number(
             "out",
@@ -197,6 +203,8 @@ def render_pool(cards: int, width: int, factor: int) -> Working:
             },
             check=lambda q: sum(j * weight for j, weight in enumerate(q)) / sum(q),
             plausible=(1, 4.5),
+            must_be="non-negative",
+            follows=["q @ [0, 1, 2, 3, 4, 5] / sum(q)", "singles * (1 - q[5] / sum(q)) + 3 * a2 * (1 - lost)"],
         ),
     ],
     hint=r"Find the two offered loads, and then use $j\,q(j) = \sum_k a_k b_k\,q(j - b_k)$.",
@@ -279,6 +287,8 @@ def _tug_generator(chain: qt.CTMC) -> list[list[float]]:
                 _tug_chain(coasters, tankers, mu1, mu2, reserve=1)
             ),
             plausible=(-45, 35),
+            unit="per day",
+            must_be="generator",
         ),
         Number(
             "refused",
@@ -293,6 +303,8 @@ def _tug_generator(chain: qt.CTMC) -> list[list[float]]:
             # Every tanker that is accepted is under tow for one mean time: Little's law.
             check=lambda pi, tankers, mu2: 1 - (pi[3] + pi[4]) * mu2 / tankers,
             plausible=(0.15, 0.8),
+            must_be="probability",
+            follows="sum(stationary(Q)[2:])",
         ),
     ],
     hint="One pair of states is joined one way only, so there is no product form. Solve the balance equations.",
@@ -359,6 +371,7 @@ def tugs(coasters: int, tankers: int, coaster_hours: float, tanker_hours: float)
                 / ((1 + local + local**2 / 2) ** 2 + through * (1 + local) ** 2 + through**2 / 2)
             ),
             plausible=(0.08, 0.7),
+            must_be="probability",
         ),
         Number(
             "approximate",
@@ -372,6 +385,7 @@ def tugs(coasters: int, tankers: int, coaster_hours: float, tanker_hours: float)
             },
             check=lambda local, through: 1 - brentq(lambda x: 1 - x - qt.erlang_b(2, local + through * x), 0, 1) ** 2,
             plausible=(0.08, 0.7),
+            must_be="probability",
         ),
     ],
     hint="Split the states by the number of through calls. For the fixed point, both links have the same blocking.",
@@ -418,6 +432,24 @@ def ridge_relay(local: float, through: float) -> Working:
             widths.
             """,
             points=3,
+            rubric={
+                (
+                    "Complete: differentiating $G$ leaves the states with room for one more call, "
+                    "and the mixed derivatives are equal."
+                ): 3,
+                (
+                    "The first identity is proved. Differentiate it again: "
+                    r"both rates are the same mixed derivative of $-\ln G$."
+                ): 2,
+                (
+                    "The symmetry is deduced, but the identity is not proved. "
+                    "Differentiating a weight removes one call of class $k$."
+                ): 1,
+                (
+                    "Write $G$ as a sum of weights over the states that fit, "
+                    "and differentiate one weight with respect to $a_k$."
+                ): 0,
+            },
         ),
     ],
     hint=r"Differentiate one weight $w(\mathbf n)$ with respect to $a_k$. Whose weight is the result?",

@@ -67,6 +67,7 @@ def _cycle_factor(rates: Sequence[float], slow: Sequence[float], quick: float) -
             },
             check=lambda percent: np.eye(4, k=1) + percent / 100 * np.outer([0, 0, 0, 1], [0, 0, 1, 0]),
             plausible=(0, 1),
+            must_be="probability",
         ),
         Number(
             "limit",
@@ -84,6 +85,10 @@ def _cycle_factor(rates: Sequence[float], slow: Sequence[float], quick: float) -
             },
             check=lambda ground, sand, coat, polish, p: 40 / max(ground + coat / (1 - p), sand + polish / (1 - p)),
             plausible=(4, 18),
+            must_be="non-negative",
+            follows=(
+                "40 / max([[ground, 0, coat, 0], [0, sand, 0, polish]] @ solve(np.eye(4) - transpose(R), [1, 0, 0, 0]))"
+            ),
         ),
         Number(
             "output",
@@ -105,6 +110,11 @@ def _cycle_factor(rates: Sequence[float], slow: Sequence[float], quick: float) -
                 40 * _fluid_output(orders / 40, [ground, sand, coat, polish], R)
             ),
             plausible=(2, 17),
+            must_be="non-negative",
+            follows=[
+                "min((40 - 1.25 * limit * [ground, sand]) / [coat, polish]) * (1 - p)",
+                "min((40 - 1.25 * limit * [ground, sand]) / [coat, polish]) * (1 - R[3, 2])",
+            ],
         ),
     ],
     hint="""
@@ -182,6 +192,7 @@ def _fluid_output(rate: float, means: Sequence[float], R: np.ndarray) -> float:
                 10,
             ),
             plausible=(2, 6),
+            must_be="non-negative",
         ),
         Number(
             "actual",
@@ -203,6 +214,7 @@ def _fluid_output(rate: float, means: Sequence[float], R: np.ndarray) -> float:
                 xtol=1e-7,
             ),
             plausible=(0.8, 3.6),
+            must_be="non-negative",
         ),
     ],
     hint="While the cutter is on cards, can an order of posters reach the press?",
@@ -261,6 +273,7 @@ def print_shop(cards: float, cutting: int, printing: int, quick: float) -> Worki
                 _crossing([soil, water], [assay / 60, culture / 60], 1 / 60), [backlog, 0, 0, 0], 1
             )[0],
             plausible=(20, 450),
+            must_be="non-negative",
         ),
         Number(
             "again",
@@ -279,6 +292,8 @@ def print_shop(cards: float, cutting: int, printing: int, quick: float) -> Worki
                 backlog * _cycle_factor([soil, water], [assay / 60, culture / 60], 1 / 60)
             ),
             plausible=(50, 7000),
+            must_be="non-negative",
+            follows="soil * water * hours * culture / 60 / (1 - rho4)",
         ),
     ],
     hint="A swing lasts until the slow step has dealt with the backlog and with everything that has joined it since.",
@@ -339,6 +354,7 @@ def _after_rounds(jobs: float, c: float, rounds: int) -> tuple[float, float]:
             },
             check=lambda jobs, c, rounds: _after_rounds(jobs, c, rounds)[0],
             plausible=(2000, 21_000),
+            must_be="non-negative",
         ),
         Number(
             "behind",
@@ -353,6 +369,7 @@ def _after_rounds(jobs: float, c: float, rounds: int) -> tuple[float, float]:
             },
             check=lambda jobs, c: c * _after_rounds(jobs, c, 99)[0],
             plausible=(1400, 29_000),
+            must_be="non-negative",
         ),
     ],
     hint="Only the jobs that arrived during the previous round take any time in this one.",
@@ -407,6 +424,7 @@ def counting_rounds(jobs: int, c: float, rounds: int) -> Working:
                 qt.FluidModel(_network(([0, 1, 0], means, [0, 1, 2], arrivals))), [backlog, 0, 0], 0
             )[0],
             plausible=(8, 210),
+            must_be="non-negative",
         ),
         Number(
             "whole",
@@ -429,6 +447,7 @@ def counting_rounds(jobs: int, c: float, rounds: int) -> Working:
                 .drain_time
             ),
             plausible=(40, 2500),
+            must_be="non-negative",
         ),
     ],
     hint="Under LBFS the third buffer stays empty. At what rate do lots leave the line?",
@@ -505,6 +524,24 @@ def evidence(percent: int) -> Working:
             "proof",
             "Prove that the fluid model is stable. Which step of your proof fails when there are two stations?",
             points=3,
+            rubric={
+                (
+                    r"Complete: the work still to do falls at rate $1 - \rho$, "
+                    "and with two stations one can idle while work for it is elsewhere."
+                ): 3,
+                (
+                    "Stability is proved. With two stations, work owed to one may all sit at the other, so it need "
+                    "not be busy."
+                ): 2,
+                (
+                    r"Work is the right idea, but count all that a job still needs, $m_k + \dots + m_J$, "
+                    "and find how fast the total falls."
+                ): 1,
+                (
+                    "A load below 1 is not a proof, and the number of jobs need not fall steadily. "
+                    "Follow the total work still to be done."
+                ): 0,
+            },
         ),
     ],
     hint="The number of jobs need not fall steadily. Weight each job by the work that it still needs.",

@@ -68,6 +68,8 @@ def _merged_generator(lam: float, mu: float) -> list[list[float]]:
             },
             check=lambda arrivals, mu: _merged_generator(arrivals, mu),
             plausible=(-125, 65),
+            unit="per hour",
+            must_be="generator",
         ),
         Number(
             "lost",
@@ -83,6 +85,8 @@ def _merged_generator(lam: float, mu: float) -> list[list[float]]:
             },
             check=lambda arrivals, mu: _both_full(arrivals, mu, mu, room=2),
             plausible=(0.04, 0.4),
+            must_be="probability",
+            follows="stationary(Q)[5]",
         ),
     ],
     hint="No arrival leads to (0, 2). Which departure does?",
@@ -141,6 +145,7 @@ def two_lanes(arrivals: int, minutes: float) -> Working:
             },
             check=lambda r, extra: r.probability((10 + extra, 11 + extra)) / r.probability((10, 11)),
             plausible=(0.005, 0.8),
+            must_be="non-negative",
         ),
         Number(
             "across",
@@ -154,6 +159,7 @@ def two_lanes(arrivals: int, minutes: float) -> Working:
             },
             check=lambda r: r.probability((10, 12)) / r.probability((11, 11)),
             plausible=(0.13, 0.22),
+            must_be="non-negative",
         ),
     ],
     hint=r"The unknown constant $c$ cancels in each ratio. Take care on the diagonal.",
@@ -214,6 +220,7 @@ def long_lines(arrivals: int, rate: int, extra: int) -> Working:
                 -((2 * rho + 1) * beta0 - beta0**2 - alpha0) / ((2 * rho + 1) * beta0 - beta0**2 - alpha1)
             ),
             plausible=(0.15, 0.6),
+            follows="-(1 - 2 * rho * roots[1] / roots[0]) / (1 - 2 * rho * roots[1] / roots[2])",
         ),
     ],
     hint="Each new root is the other root of a quadratic, and you know the product of the two.",
@@ -259,6 +266,7 @@ def second_term(arrivals: int, rate: int) -> Working:
             slips={"That is the wait in line. Add the fitting.": lambda coin, minutes: coin - minutes},
             check=lambda lam, minutes: qt.MM1(lam / 2, 1 / minutes).solve().W,
             plausible=(7, 101),
+            must_be="non-negative",
         ),
         Number(
             "turns",
@@ -273,6 +281,7 @@ def second_term(arrivals: int, rate: int) -> Working:
             },
             check=lambda lam, minutes: qt.GMs(qt.Erlang(stages=2, mean=2 / lam), 1 / minutes).solve().W,
             plausible=(5, 77),
+            must_be="non-negative",
         ),
         Number(
             "pooled",
@@ -284,6 +293,7 @@ def second_term(arrivals: int, rate: int) -> Working:
             },
             check=lambda lam, minutes: qt.MMs(lam, 1 / minutes, 2).solve().W,
             plausible=(4, 53),
+            must_be="non-negative",
         ),
         Number(
             "busier",
@@ -298,6 +308,8 @@ def second_term(arrivals: int, rate: int) -> Working:
                 60 * brentq(lambda rate: qt.MMs(rate, 1 / minutes, 2).solve().W - coin, 0.01, 1.99 / minutes)
             ),
             plausible=(11, 39),
+            must_be="non-negative",
+            follows="120 / minutes * sqrt(1 - minutes / coin)",
         ),
     ],
     hint=r"For taking turns, the G/M/1 equation is a cubic. Divide out its root at 1.",
@@ -396,6 +408,24 @@ def growing_lines(before: int, after: float) -> Working:
             "proof",
             "Show that $s_k/t_k$ never falls as $k$ grows. Deduce that one line has no more customers on average.",
             points=3,
+            rubric={
+                (
+                    "Complete: the cuts and the number of busy servers order the ratios, "
+                    "and a single crossing orders the means."
+                ): 3,
+                (
+                    "The ratio is shown never to fall. "
+                    "For the means, note that both laws add up to 1, so they cross just once."
+                ): 2,
+                (
+                    "The cut is the right idea, or the deduction alone is sound. "
+                    r"With $k$ present, at most $\min(k, 2)$ servers are busy."
+                ): 1,
+                (
+                    "That an idle server is wasteful is the reason, but not a proof. "
+                    "Cut between the totals $k - 1$ and $k$ in both systems."
+                ): 0,
+            },
         ),
     ],
     hint="The total is not a Markov chain, but it still crosses each cut as often upwards as downwards.",
@@ -515,6 +545,7 @@ def unequal_servers() -> Working:
                 ),
             },
             plausible=(20, 140),
+            must_be="non-negative",
         ),
         Written(
             "why",
@@ -524,6 +555,21 @@ def unequal_servers() -> Working:
             of 0.95.
             """,
             points=2,
+            rubric={
+                (
+                    "Right: one bridge can idle while a lorry waits for the other, "
+                    "and that matters less at 0.95, when both lanes are long."
+                ): 2,
+                (
+                    "The cause is right. At load 0.95 a lane is seldom empty while the other is not, so the share "
+                    "is smaller."
+                ): 1.5,
+                (
+                    "The comparison is right, but give the cause: "
+                    "one weighbridge can stand idle while a lorry waits in the other lane."
+                ): 1,
+                "One shared line is quicker, because it never leaves a weighbridge idle while a lorry waits.": 0,
+            },
         ),
     ],
     hint="`qt.ShortestQueue` takes the total arrival rate and one server's rate. Keep both per second.",

@@ -7,9 +7,12 @@ from qteach.problems import Function, Number, Simulated
 from qteach.problems.audit import audit
 
 PROBLEMS = bank.catalogue()
+QUICK_CHAPTER = 4  # it has numbers, arrays, choices, a function and a proof, and no simulation
 
 
-@pytest.mark.parametrize("id", PROBLEMS)
+@pytest.mark.parametrize(
+    "id", [pytest.param(id, marks=() if p.chapter == QUICK_CHAPTER else pytest.mark.slow) for id, p in PROBLEMS.items()]
+)
 def test_problem_passes_the_audit(id):
     assert audit(PROBLEMS[id]) == []
 
