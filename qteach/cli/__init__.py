@@ -28,7 +28,7 @@ COMMANDS = {
     "renew": "term",
     "roster": "lms",
     "collect": "lms",
-    "export": "lms",
+    "export": "marks",
     "quiz": "quiz",
 }
 

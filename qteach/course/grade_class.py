@@ -70,7 +70,7 @@ def grade_class(
         if len(gradebook.find_assignment(name).notebooks) > 1:
             raise UserError(f"{name} has notebooks besides {name}.ipynb. Mark it with: nbgrader autograde {name}")
         everyone = students(master, gradebook)
-        only, accept = ([_as_enrolled(typed, everyone) for typed in ids] for ids in (only, accept))
+        only, accept = ([as_enrolled(typed, everyone) for typed in ids] for ids in (only, accept))
         if not course.submitters(name):
             where = course.place("submitted", name, "STUDENT_ID").relative_to(course.root)
             raise UserError(f"Nobody has handed in {name}. Put each notebook in {where}/, or use `qteach collect`.")
@@ -96,10 +96,10 @@ def grade_class(
         return summary
 
 
-def _as_enrolled(typed: str, everyone: list[str]) -> str:
+def as_enrolled(typed: str, everyone: list[str]) -> str:
     alike = [typed] if typed in everyone else [id for id in everyone if plain_id(id) == plain_id(typed)]
     if not alike:
-        raise UserError(f"'{typed}' is not on the roster and has no folder in submitted/.")
+        raise UserError(f"'{typed}' is not on the roster for this assignment, and has no folder in submitted/.")
     return alike[0]
 
 

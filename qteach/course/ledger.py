@@ -1,4 +1,4 @@
-"""What has been collected for an assignment. It makes collecting again safe, and tells the export who was late."""
+"""What has been collected for an assignment. It makes collecting again safe, and tells who sent what, and when."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -8,7 +8,7 @@ from qteach._support.locations import write
 from qteach.course.folder import Course
 from qteach.errors import UserError
 
-FORMAT = 2
+FORMAT = 3
 
 
 @dataclass
@@ -16,6 +16,8 @@ class Receipt:
     """Where a student's work came from. ``digests`` has one for each version collected, the present one last.
 
     ``doubt`` is a sentence on why a person should look before the mark stands. The student sees it too.
+    ``dated`` says that the LMS told whether it is ``late``, and ``time`` is when it came, in UTC, if that is known.
+    ``file`` is Canvas's name for the upload, which feedback must have to find its way back.
     """
 
     sender: str
@@ -23,6 +25,9 @@ class Receipt:
     upload: int = 0
     late: bool = False
     doubt: str = ""
+    dated: bool = False
+    time: str = ""
+    file: str = ""
 
 
 @dataclass
@@ -39,7 +44,7 @@ class Ledger:
 
     @classmethod
     def load(cls, course: Course, name: str) -> "Ledger":
-        path = _path(course, name)
+        path = cls.path(course, name)
         if not path.exists():
             return cls()
         try:
@@ -52,8 +57,8 @@ class Ledger:
             raise UserError(f"{path} is damaged. Delete it and collect again: no student's work is in it.") from error
 
     def save(self, course: Course, name: str) -> None:
-        write(_path(course, name), json.dumps({"format": FORMAT, **asdict(self)}, indent=1).encode())
+        write(self.path(course, name), json.dumps({"format": FORMAT, **asdict(self)}, indent=1).encode())
 
-
-def _path(course: Course, name: str) -> Path:
-    return course.root / "collected" / f"{name}.json"
+    @staticmethod
+    def path(course: Course, name: str) -> Path:
+        return course.root / "collected" / f"{name}.json"

@@ -33,7 +33,7 @@ def wire(c: Any) -> None:
     c.GenerateAssignment.post_convert_hook = "qteach.course.authoring.releasing.withhold_pictures"
     c.Autograde.pre_convert_hook = "qteach.course.nbgrader_plugin.expect_any_name"
     c.Autograde.exporter_class = Reader
-    c.Autograde.autograde_preprocessors = [Mark, preprocessors.AssignLatePenalties, preprocessors.CheckCellMetadata]
+    c.Autograde.autograde_preprocessors = [Mark, Penalise, preprocessors.CheckCellMetadata]
     c.GenerateFeedback.exporter_class = Feedback
 
 
@@ -78,6 +78,13 @@ class Mark(preprocessors.NbGraderPreprocessor):
         if why_not_isolated():
             self.log.warning(isolation_notice())
         return executor(course.sandbox())
+
+
+class Penalise(preprocessors.AssignLatePenalties):
+    """``Mark`` has settled the penalty, and nbgrader's own step would wipe out one that ``qteach due`` set."""
+
+    def preprocess(self, nb: Any, resources: Any) -> Any:
+        return (nb, resources) if _course_of(self, resources) else super().preprocess(nb, resources)
 
 
 class Feedback(HTMLExporter):

@@ -1,15 +1,24 @@
-"""What an instructor reads after a run: the marks, who needs a look, and what the class got wrong."""
+"""What an instructor reads after a run, and after a term: the marks, who needs a look, and what the class got wrong."""
 
 import statistics
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 from qteach._support.tables import Table
-from qteach.course.grading.gradebook import Score
-from qteach.course.grading.master_copy import MasterCopy
+from qteach.course.folder import Course
+from qteach.course.grading.gradebook import Score, current_report, find_entry, students
+from qteach.course.grading.master_copy import MasterCopy, load_master_copy
 from qteach.course.grading.report import Report
 from qteach.course.ledger import Ledger
+from qteach.course.term.overview import Part, Spread, overview_page
+from qteach.course.term.times import EXAMPLE
+from qteach.course.term.totals import Mark, Scheme
 from qteach.problems.markup import to_plain
+from qteach.problems.templates import unfilled
 
+SLIPS = ("slip", "partial")
 MOST_LISTED = 40  # a larger class gets its figures here, and its rows from `qteach export`
 
 
@@ -29,11 +38,17 @@ class Summary:
             for part in problem["parts"]:
                 self._earned[problem["id"]] += part["score"]
                 self._offered[problem["id"]] += part["max_score"]
-                if part["outcome"] in ("slip", "partial"):
+                if part["outcome"] in SLIPS:
                     self._slips[problem["id"]][f"{part['name']}: {to_plain(part['message'])}"] += 1
 
     def text(self) -> str:
-        sections = [self._marks(), self._problems(), self._attention(), self._next_steps()]
+        sections = [
+            self._marks(),
+            self._problems(),
+            lateness_text(self.master.name, self.rows),
+            self._attention(),
+            self._next_steps(),
+        ]
         text = "\n\n".join(filter(None, sections))
         # File names and ids are students' text, and must not be able to steer the terminal.
         return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
@@ -91,12 +106,91 @@ class Summary:
         if any(row.status == "needs_review" for row in self.rows):
             lines.append(f"When you have looked at a flagged submission: qteach grade {name} --accept STUDENT_ID")
         if self.waiting:
-            lines.append(f"Written answers wait for you in Formgrader ({self.waiting}). Run this again afterwards.")
+            lines.append(
+                f"Written answers wait for you in Formgrader ({self.waiting}), or in `qteach mark {name}`. "
+                "Run this again afterwards."
+            )
         if self.lost_solutions:
             lines.append("The feedback no longer has the worked solutions. Run this with --solutions to put them back.")
         lines.append(f"Feedback: {course.place('feedback', name, 'STUDENT_ID').relative_to(course.root) / name}.html")
+        lines.append(f"To send it: qteach feedback {name} --to moodle|canvas|folder --out PATH")
         lines.append(f"Marks: qteach export {name} --to csv --out marks.csv")
         return "\n".join(lines)
+
+
+def lateness_text(name: str, rows: list[Score]) -> str:
+    """Who was late and what it cost, and whose time of hand-in is wanted."""
+    lines = [
+        f"  {row.student_id}: {row.days_late} day{'s' * (row.days_late > 1)} late, "
+        f"{round(row.late_penalty, 2):g} taken off"
+        for row in rows
+        if row.days_late
+    ]
+    unknown = [row for row in rows if row.days_late is None and row.lateness]
+    for label, late in (("Late, but it is not known by how much", True), ("No time of hand-in is known", False)):
+        if ids := [row.student_id for row in unknown if row.late == late]:
+            who = ", ".join(ids) if len(ids) <= MOST_LISTED else f"{len(ids)} students"
+            lines.append(f"  {label}, so nothing is taken off: {who}")
+    if unknown:
+        lines.append(f"  To supply a time: qteach due {name} --student ID --handed-in {EXAMPLE}")
+    return "\n".join(["Lateness:", *lines]) if lines else ""
+
+
+def term_page(course: Course, rows: dict[str, list[Score]], marks: dict[str, dict[str, Mark]], scheme: Scheme) -> str:
+    """``rows`` is by assignment. ``marks`` is by student, and has ``None`` for each mark that is not ready."""
+    spreads = []
+    for name, its_rows in rows.items():
+        own = [marks[row.student_id][name][0] for row in its_rows]
+        missing = [mark for mark, row in zip(own, its_rows, strict=True) if row.status == "missing"]
+        others = {
+            "late": sum(row.late for row in its_rows),
+            "missing": len(missing),
+            "not ready": own.count(None) - missing.count(None),
+        }
+        most = its_rows[0].max_score if its_rows else 0
+        spreads.append(Spread(name, most, [mark for mark in own if mark is not None], others))
+    scheme = replace(scheme, out_of=scheme.most or 100)  # sections may have been set different amounts
+    totals = [scheme.total(own) for own in marks.values()]
+    ready = [total for total in totals if total is not None]
+    spreads.insert(0, Spread("Total", scheme.most or 100, ready, {"not ready": totals.count(None)}))
+    parts = [part for name in rows for part in _parts(course, name)]
+    return overview_page(course.directory.course_id or course.root.name, spreads, parts, scheme.in_words())
+
+
+def _parts(course: Course, name: str) -> list[Part]:
+    """How the class did on each question, written ones and the instructor's own included."""
+    parts: dict[str, Part] = {}
+    with course.gradebook() as gradebook:
+        master = load_master_copy(course, name, gradebook)
+        questions = {cell: ("your own cell", f"`{cell}`") for cell in master.points}
+        for problem in master.pool["problems"]:
+            for index, spec in enumerate(problem["parts"]):
+                key = (
+                    f"written_{problem['id']}_{index}"
+                    if spec["kind"] == "written"
+                    else f"{problem['id']} {spec['name']}"
+                )
+                questions[key] = (problem["title"], unfilled(spec["prompt"]))
+        for student in students(master, gradebook):
+            report = current_report(master, gradebook, student)
+            if report and report["status"] == "graded":
+                for key, share, slip in _answers(report, find_entry(master, gradebook, student).grades):
+                    part = parts.setdefault(key, Part(name, *questions[key]))
+                    part.shares.append(share)
+                    part.slips.update([slip] if slip else [])
+    return list(parts.values())
+
+
+def _answers(report: Report, grades: list[Any]) -> Iterator[tuple[str, float, str]]:
+    """Each question that has a mark, the share of it that was earned, and the slip if there was one."""
+    for problem in report["problems"]:
+        for part in problem["parts"]:
+            slip = part["message"] if part["outcome"] in SLIPS else ""
+            yield f"{problem['id']} {part['name']}", part["score"] / part["max_score"], slip
+    checks = {f"check_{problem['id']}" for problem in report["problems"]}
+    for grade in grades:
+        if grade.name not in checks and grade.max_score and (grade.auto_score, grade.manual_score) != (None, None):
+            yield grade.name, grade.score / grade.max_score, ""
 
 
 def _named(row: Score) -> str:

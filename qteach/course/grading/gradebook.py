@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from nbgrader.api import Gradebook, MissingEntry
-from nbgrader.preprocessors import AssignLatePenalties
-from nbgrader.utils import parse_utc
 
 from qteach._support.locations import write
-from qteach.course.folder import QUIET, Course
+from qteach.course.folder import Course
 from qteach.course.grading import pictures
 from qteach.course.grading.hand_in import DOCUMENTS, RECEIPTS, fingerprint, submitted_files
 from qteach.course.grading.master_copy import MasterCopy, load_master_copy
@@ -18,6 +16,8 @@ from qteach.course.grading.report import FORMAT, Report, empty_report
 from qteach.course.grading.submission import Graded
 from qteach.course.notebook.cells import notebook_bytes
 from qteach.course.notebook.reading import LARGEST_MB
+from qteach.course.term.lateness import has_useless_stamp, is_listed_late, settle, time_of_hand_in
+from qteach.course.term.record import Term
 from qteach.errors import UserError
 from qteach.problems.formats import Data
 
@@ -26,8 +26,10 @@ from qteach.problems.formats import Data
 class Score:
     """Where one student stands. ``score`` is net of any late penalty, and ``None`` if there is no mark to give.
 
-    ``status`` is graded, needs_manual_grade or needs_review, which have a score; or else missing, unreadable,
-    wrong_assignment, failed or not_graded. The manual's page on grading explains each.
+    ``status`` is graded, needs_manual_grade, needs_review or needs_time, which have a score; or else missing,
+    unreadable, wrong_assignment, failed or not_graded. The manual's page on grading explains each.
+
+    ``days_late`` is ``None`` if it is not known. ``lateness`` tells the student how late, and what that cost.
     """
 
     student_id: str
@@ -46,14 +48,17 @@ class Score:
 
 
 def scores(course: Course, name: str) -> list[Score]:
-    """A row for each student who is on the roster or has handed in this assignment, in order of id."""
+    """A row for each student who was set this assignment or has handed it in, in order of id."""
     with course.gradebook() as gradebook:
         master = load_master_copy(course, name, gradebook)
         return [score_of(master, gradebook, student) for student in students(master, gradebook)]
 
 
 def students(master: MasterCopy, gradebook: Gradebook) -> list[str]:
-    return sorted({student.id for student in gradebook.students}.union(master.course.submitters(master.name)))
+    term, name = Term.load(master.course), master.name
+    found = {student.id for student in gradebook.students if term.is_set(name, student.id)}
+    found |= {submission.student_id for submission in gradebook.find_assignment(name).submissions}
+    return sorted(found.union(master.course.submitters(name)))
 
 
 def score_of(master: MasterCopy, gradebook: Gradebook, student: str) -> Score:
@@ -66,31 +71,32 @@ def score_of(master: MasterCopy, gradebook: Gradebook, student: str) -> Score:
         who = {}
     most = float(gradebook.find_assignment(master.name).max_score)
     report, entry = current_report(master, gradebook, student), find_entry(master, gradebook, student)
+    late = is_listed_late(master.course, master.name, student)
     if report is None:
         status = "not_graded" if submitted_files(master, student) else "missing"
-        return Score(student, None, most, status, **who)
+        return Score(student, None, most, status, **who, late=late)
     notes = " ".join(report["flags"] + report["notes"])
     by_hand = all(grade.manual_score is not None for grade in entry.grades)
     if report["status"] != "graded" and not by_hand:
-        return Score(student, None, most, report["status"], **who, notes=notes)
-    status = "needs_review" if entry.flagged else "needs_manual_grade" if is_waiting(entry) else "graded"
-    penalty = _settle_penalty(master, gradebook, entry)
-    net = round(max(0.0, entry.assignment.score - penalty), 6)
-    return Score(student, net, most, status, **who, late_penalty=penalty, notes=notes)
-
-
-def _settle_penalty(master: MasterCopy, gradebook: Gradebook, entry: Any) -> float:
-    """The late penalty, worked out afresh by nbgrader's plugin: a mark, a date or an extension may have changed."""
-    penalty = None
-    if (seconds := entry.assignment.total_seconds_late) > 0:
-        step = AssignLatePenalties(config=master.course.config, log=QUIET)
-        step.init_plugin()
-        penalty = step.plugin_inst.late_submission_penalty(entry.student.id, entry.score, seconds)
-        penalty = penalty and min(max(penalty, 0), entry.score)
-    if penalty != entry.late_submission_penalty:
-        entry.late_submission_penalty = penalty
-        gradebook.db.commit()
-    return float(entry.assignment.late_submission_penalty or 0)
+        return Score(student, None, most, report["status"], **who, notes=notes, late=late)
+    lateness = settle(master.course, gradebook, entry)
+    unfinished = {
+        "needs_review": entry.flagged,
+        "needs_manual_grade": is_waiting(entry),
+        "needs_time": lateness.needs_time,
+    }
+    return Score(
+        student,
+        round(max(0.0, entry.assignment.score - lateness.penalty), 6),
+        most,
+        next((status for status, applies in unfinished.items() if applies), "graded"),
+        **who,
+        late_penalty=lateness.penalty,
+        notes=notes,
+        late=lateness.late,
+        days_late=lateness.days,
+        lateness=lateness.sentence,
+    )
 
 
 def is_waiting(entry: Any) -> bool:
@@ -139,11 +145,8 @@ def save(master: MasterCopy, gradebook: Gradebook, graded: Graded) -> None:
         with gradebook.db.no_autoflush:  # or SQLAlchemy warns about the order in which nbgrader builds it
             gradebook.update_or_create_submission(master.name, student)
         entry = find_entry(master, gradebook, student)
-    files = submitted_files(master, student) if report["fingerprint"] else {}
-    try:
-        stamp = files["timestamp.txt"].read_text("utf-8-sig").strip() if "timestamp.txt" in files else ""
-        entry.assignment.timestamp = parse_utc(stamp or None)
-    except (ValueError, OverflowError):
+    entry.assignment.timestamp = time_of_hand_in(course, master.name, student)
+    if has_useless_stamp(course, master.name, student):
         report["flags"].append("timestamp.txt does not hold a time, so lateness is not known.")
 
     is_new = earlier["fingerprint"] not in ("", report["fingerprint"])
@@ -160,7 +163,7 @@ def save(master: MasterCopy, gradebook: Gradebook, graded: Graded) -> None:
     if (earlier["fingerprint"], earlier["flags"]) != (report["fingerprint"], report["flags"]):
         entry.flagged = bool(report["flags"] or (entry.flagged and not earlier["flags"]))
     gradebook.db.commit()
-    _settle_penalty(master, gradebook, entry)
+    settle(course, gradebook, entry)
 
     write(course.notebook("autograded", master.name, student), notebook_bytes(graded.notebook))
     copy_files(master, student, "autograded")

@@ -2,7 +2,8 @@
 
 roster, canvas_points           a class list, into nbgrader's gradebook, and the maximum marks that Canvas's has
 download, senders, matching     what is in a download, who sent each file, and which student that is
-worksheet                       what Moodle says of each student's work
+worksheet, dates                what Moodle says of each student's work, and when it came
 unpacking, collect              those files into ``submitted/``
-export                          marks as files that a spreadsheet, Canvas or Moodle reads
+standings, export, filling      marks as files that a spreadsheet, Canvas or Moodle reads
+returning                       feedback as an archive that Canvas or Moodle hands back
 """

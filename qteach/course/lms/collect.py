@@ -11,6 +11,7 @@ from qteach._support.locations import scratch
 from qteach.course.folder import Course
 from qteach.course.grading.master_copy import digest_of, load_master_copy
 from qteach.course.ledger import Ledger, Receipt
+from qteach.course.lms.dates import WorksheetTimes
 from qteach.course.lms.download import open_download
 from qteach.course.lms.matching import Evidence, Matcher, row_of
 from qteach.course.lms.roster import Student, enrolled
@@ -19,6 +20,7 @@ from qteach.course.lms.unpacking import claims, unpack
 from qteach.course.lms.worksheet import Participant, read_worksheet
 from qteach.course.notebook.pool import plain_id
 from qteach.course.notebook.reading import files_in
+from qteach.course.term.record import Term
 from qteach.errors import UserError
 
 NOBODY = "-"  # as the id in a match: these files are no student's
@@ -35,27 +37,40 @@ class Collected:
     absent: list[str] = field(default_factory=list)
     withdrawn: list[str] = field(default_factory=list)
     awaited: list[str] = field(default_factory=list)
+    extended: list[str] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)
     doubted: list[str] = field(default_factory=list)
     displaced: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     unmatched: list[str] = field(default_factory=list)
+    times: list[str] = field(default_factory=list)
     unknown: list[str] = field(default_factory=list)
 
 
 def collect(
-    course: Course, name: str, download: Path, *, told: Mapping[str, str], worksheet: Path | None = None
+    course: Course,
+    name: str,
+    download: Path,
+    *,
+    told: Mapping[str, str],
+    worksheet: Path | None = None,
+    zone: str | None = None,
 ) -> Collected:
-    """``told`` maps an LMS's number for someone, or a file's path in the download, to a student's id."""
+    """``told`` maps an LMS's number for someone, or a file's path in the download, to a student's id.
+
+    ``zone`` is the time zone of the worksheet, and is remembered.
+    """
     with course.gradebook() as gradebook:
         load_master_copy(course, name, gradebook)
-        students = enrolled(gradebook)
+        students, due = enrolled(gradebook), gradebook.find_assignment(name).duedate
     if not students:
         raise UserError("The course has no students to match the files to. Add them first: qteach roster FILE")
     if course.place("submitted", name, "anyone").resolve().is_relative_to(download.resolve()):
         raise UserError(f"{download} holds the course's own submissions. Name the LMS's download instead.")
     participants = read_worksheet(worksheet) if worksheet else {}
-    collector = _Collector(course, name)
+    term = Term.load(course)
+    times = WorksheetTimes(term, name, due, zone)
+    collector = _Collector(course, name, times)
     with open_download(download) as entries, scratch(course.root) as folder:
         if not entries:
             raise UserError(f"{download} holds no files.")
@@ -70,7 +85,11 @@ def collect(
         collector.take(groups, students, participants, folder)
         collector.look_for(fileless, students, participants)
     report = collector.report
-    report.absent = sorted({student.id for student in students} - {*course.submitters(name), *report.awaited})
+    if times.has_news:
+        term.save(course)
+    report.times, report.extended = times.remarks(), sorted(times.extended)
+    expected = {student.id for student in students if term.is_set(name, student.id)}
+    report.absent = sorted(expected - {*course.submitters(name), *report.awaited})
     if any(sender.kind == "moodle" for sender in groups) and not any(row.status for row in participants.values()):
         cause = f"No column of statuses was found in {worksheet.name}" if worksheet else "No --worksheet was given"
         report.unknown.append(f"{cause}, and a Moodle download does not show which work is late or only a draft.")
@@ -90,8 +109,8 @@ def _checked(told: Mapping[str, str], senders: Collection[Sender], students: lis
 
 
 class _Collector:
-    def __init__(self, course: Course, name: str) -> None:
-        self.course, self.name = course, name
+    def __init__(self, course: Course, name: str, times: WorksheetTimes) -> None:
+        self.course, self.name, self.times = course, name, times
         self.ledger, self.report = Ledger.load(course, name), Collected()
 
     def take(
@@ -135,12 +154,15 @@ class _Collector:
                     ledger.told[str(sender)] = match.student  # so the next download needs no worksheet
                 newest = max(uploads, key=lambda upload: upload.number)
                 receipt = Receipt(str(sender), [_digest(folders[sender])], newest.number, newest.late)
-                if row:
+                receipt.dated = bool(row and row.status) or sender.kind == "canvas"
+                if sender.kind == "canvas":
+                    receipt.file = _name_to_answer(uploads)
+                elif row:
                     receipt.late, receipt.doubt = row.late, row.doubt
+                    receipt.time = self.times.take(match.student, row)
                 elif participants and sender.kind == "moodle":
                     report.unknown.append(f"The worksheet has no row for {match.student}, who may be late or a draft.")
-                dated = bool(row and row.status) or sender.kind == "canvas"
-                self._deliver(folders[sender], match.student, receipt, dated=dated)
+                self._deliver(folders[sender], match.student, receipt)
             elif sender.kind == "canvas" and sender.name in ("studenttest", "teststudent"):
                 ledger.waiting.pop(str(sender), None)
                 report.left_out += [f"{upload.entry.path}: it is from Canvas's test student" for upload in uploads]
@@ -164,6 +186,8 @@ class _Collector:
         for sender in fileless:
             row, match = participants[sender.key], matcher.match(sender)
             ledger.waiting.pop(str(sender), None)
+            if match.student not in ("", NOBODY):
+                self.times.take_extension(match.student, row)
             if match.student == NOBODY:
                 awaited.discard(Matcher(students, {}, participants, {}).match(sender).student)
             elif not row.has_work:
@@ -192,10 +216,9 @@ class _Collector:
                 del self.ledger.receipts[other]
                 self.report.withdrawn.append(other)
 
-    def _deliver(self, folder: Path, student: str, receipt: Receipt, *, dated: bool) -> None:
-        """``dated`` says that the download tells whether this is late, or a draft."""
+    def _deliver(self, folder: Path, student: str, receipt: Receipt) -> None:
         target, report = self.course.place("submitted", self.name, student), self.report
-        old, (digest,) = self.ledger.receipts.get(student), receipt.digests
+        old, (digest,), is_dated = self.ledger.receipts.get(student), receipt.digests, receipt.dated
         present = _digest(target) if files_in(target) else None
         if present is None:
             report.new.append(student)
@@ -219,8 +242,10 @@ class _Collector:
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(folder, target)
         elif old and receipt.upload < old.upload:
-            receipt.late, receipt.upload = old.late, old.upload
-        if old and not dated and (old.sender == receipt.sender or student in report.unchanged):
+            receipt.late, receipt.upload, receipt.file = old.late, old.upload, old.file
+        if old and not is_dated and student in report.unchanged:
+            receipt.dated, receipt.time = old.dated, old.time
+        if old and not is_dated and (old.sender == receipt.sender or student in report.unchanged):
             receipt.late, receipt.doubt = old.late, old.doubt  # until a worksheet says otherwise
         receipt.digests = [*(other for other in (old.digests if old else []) if other != digest), digest]
         self.ledger.receipts[student] = receipt
@@ -237,6 +262,16 @@ class _Collector:
         shelf = self.course.root / "collected" / self.name / student
         shelf.mkdir(parents=True, exist_ok=True)
         return Path(shutil.move(folder, next(shelf / str(n) for n in count(1) if not (shelf / str(n)).exists())))
+
+
+def _name_to_answer(uploads: list[Upload]) -> str:
+    """Of a Canvas student's uploads, the latest notebook, or else the latest archive."""
+
+    def merit(upload: Upload) -> tuple[bool, bool, int]:
+        name = upload.entry.path.lower()
+        return name.endswith(".ipynb"), name.endswith(".zip"), upload.number
+
+    return max(uploads, key=merit).entry.parts[-1]
 
 
 def _digest(folder: Path) -> str:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, fields, replace
 from itertools import count
 from pathlib import Path
@@ -12,11 +12,14 @@ from pathlib import Path
 from qteach._support.locations import write
 from qteach.course.grading.gradebook import Score
 from qteach.course.lms.matching import letters
+from qteach.course.term.totals import Mark, Scheme
 
 Row = Sequence[str | float | None]
-UNFINISHED = ("needs_review", "needs_manual_grade")
+UNFINISHED = ("needs_review", "needs_manual_grade", "needs_time")
 OUR_HEADINGS = re.compile(
-    r"student_id,score,max_score,"
+    r'student_id,score,max_score,|student_id,.*,total\r?\n|<!DOCTYPE html>\n<html lang="en" class="qteach-overview">'
+    # Unlike Moodle, we quote every heading of a worksheet.
+    r'|"[^"]+"(,"[^"]+"){7,}\r\n"[^"\d]*\d+","'
     r'|(Student,ID,SIS User ID,SIS Login ID,Section|ID number(,Email address)?,Full name),("[^"]*"|[^,\n]*)\r?\n'
 )
 
@@ -24,7 +27,9 @@ OUR_HEADINGS = re.compile(
 def rescaled(row: Score, out_of: float) -> Score:
     factor = out_of / row.max_score
     score = None if row.score is None else round(row.score * factor, 2)
-    return replace(row, score=score, max_score=out_of, late_penalty=round(row.late_penalty * factor, 2))
+    lateness = row.lateness + (f" That is out of {row.max_score:g}." if row.late_penalty and factor != 1 else "")
+    penalty = round(row.late_penalty * factor, 2)
+    return replace(row, score=score, max_score=out_of, late_penalty=penalty, lateness=lateness)
 
 
 def is_ready(row: Score, *, provisional: bool) -> bool:
@@ -32,10 +37,17 @@ def is_ready(row: Score, *, provisional: bool) -> bool:
     return row.score is not None and (provisional or row.status not in UNFINISHED)
 
 
-def plain_csv(rows: list[Score], late: Collection[str]) -> bytes:
-    """A column for each field of ``Score``, and ``late``. A student with no mark has an empty score, never a 0."""
-    rows = [replace(row, late=row.student_id in late) for row in rows]
+def plain_csv(rows: list[Score]) -> bytes:
+    """A column for each field of ``Score``. A student with no mark has an empty score, never a 0."""
     return _csv([[field.name for field in fields(Score)], *map(astuple, rows)])
+
+
+def term_csv(names: Sequence[str], marks: Mapping[str, Mapping[str, Mark]], scheme: Scheme) -> bytes:
+    """``marks`` is by student, and then by assignment."""
+    lines: list[Row] = [["student_id", *names, "total"]]
+    for student, own in marks.items():
+        lines.append([student, *(own[name][0] if name in own else None for name in names), scheme.total(own)])
+    return _csv(lines)
 
 
 def canvas_csv(rows: list[Score], title: str, everyone: list[Score]) -> bytes:
@@ -67,7 +79,7 @@ def moodle_csv(rows: list[Score], title: str) -> bytes:
 
 
 def keep_unless_marks(path: Path) -> Path | None:
-    """Copy a file that is about to be overwritten, such as a roster, unless this module wrote it. Return the copy."""
+    """Copy a file that is about to be overwritten, such as a roster, unless it is an export. Return the copy."""
     content = path.read_bytes() if path.is_file() else b""
     if not content or OUR_HEADINGS.match(content.decode("utf-8-sig", errors="replace")):
         return None

@@ -22,6 +22,7 @@ EMAILS = ["email", "emailaddress", "mail", "emailadresse", "adressedecourriel", 
 FIRST_NAMES = ["firstname", "first", "givenname", "givennames", "forename", "vorname", "prénom"]
 LAST_NAMES = ["lastname", "last", "surname", "familyname", "nachname", "nomdefamille", "apellido", "apellidos"]
 NAMES = ["fullname", "studentname", "name", "student", "nom", "nombre"]
+SECTIONS = ["section", "sections", "group", "groups", "gruppe", "gruppen", "groupe", "groupes", "grupo", "grupos"]
 DETAILS = ("first_name", "last_name", "email", "lms_user_id")
 
 
@@ -42,12 +43,16 @@ class Student:
 
 @dataclass(frozen=True)
 class Roster:
-    """The students in a file, the heading of the column that gave their ids, and anything the reader should know."""
+    """The students in a file, the heading of the column that gave their ids, and anything the reader should know.
+
+    ``sections`` is by student, and empty if the file has no such column.
+    """
 
     students: list[Student]
     id_column: str
     warnings: list[str]
     canvas_points: CanvasPoints | None
+    sections: dict[str, str]
 
 
 def enrolled(gradebook: Gradebook) -> list[Student]:
@@ -91,7 +96,7 @@ def read_roster(
     students = {line: _merged(before.get(key), student) for key, (line, student) in found.items()}
     _refuse_doubles(sheet, students, [student for key, student in before.items() if key not in found])
     listed = list(students.values())
-    return Roster(listed, sheet.headings[ids], list(_warnings(sheet, listed)), points)
+    return Roster(listed, sheet.headings[ids], list(_warnings(sheet, listed)), points, _sections(sheet, ids, listed))
 
 
 def find_column(sheet: Sheet, headings: list[str]) -> int | None:
@@ -179,6 +184,16 @@ def _merged(old: Student | None, new: Student) -> Student:
     return Student(
         old.id, named.first_name, named.last_name, new.email or old.email, new.lms_user_id or old.lms_user_id
     )
+
+
+def _sections(sheet: Sheet, ids: int, students: list[Student]) -> dict[str, str]:
+    """A student in two sections may have two rows, and a sheet may have both sections and groups."""
+    if not (columns := find_columns(sheet, SECTIONS)):
+        return {}
+    found: dict[str, list[str]] = {}
+    for row in sheet.rows.values():
+        found.setdefault(plain_id(unwrapped(row[ids])), []).extend(row[i] for i in columns if row[i])
+    return {student.id: ", ".join(dict.fromkeys(found[plain_id(student.id)])) for student in students}
 
 
 def _refuse_doubles(sheet: Sheet, students: dict[int, Student], others: list[Student]) -> None:

@@ -50,13 +50,16 @@ FIX = "In Moodle, open the assignment's submissions and choose 'Download grading
 class Participant:
     """A row. ``ids`` are all that might identify them on the roster.
 
-    ``status`` and ``modified``, the time of their last change, are as Moodle words them, or "" if it gives none.
+    ``status``, ``modified``, the time of their last change, and ``due`` are as Moodle words them, or "" if it gives
+    none. It has due dates only if some are overridden.
     """
 
     name: str
     ids: set[str]
     status: str
     modified: str
+    due: str = ""
+    in_order: bool = True  # if the columns have been moved, ``modified`` may be some other time
 
     @property
     def state(self) -> str:
@@ -74,6 +77,11 @@ class Participant:
         return self.has_work and any(re.search(r"\d", text) and not YEAR.search(text) for text in remarks)
 
     @property
+    def deadline(self) -> str:
+        """The remark that holds the date of their extension, or else their due date."""
+        return next((text for text in _pieces(self.status)[1:] if _is_time(text)), self.due)
+
+    @property
     def doubt(self) -> str:
         """Why a file of theirs may not count as handed in, or ""."""
         if not self.status or _is_submitted(self.state):
@@ -83,11 +91,15 @@ class Participant:
         return f"Moodle lists this as '{self.state[:80]}', which could not be read as handed in."
 
 
-def read_worksheet(path: Path) -> dict[str, Participant]:
-    """By participant number. Moodle draws those afresh for each assignment, so the roster cannot keep them."""
+def open_worksheet(path: Path) -> Sheet:
     if path.stat().st_size > LARGEST_MB * 2**20:
         raise UserError(f"{path.name} is larger than {LARGEST_MB} MB, so it is no worksheet. {FIX}")
-    sheet = read_sheet(path, IDENTIFIERS, None, wanted="Moodle's participant numbers", fix=FIX, or_first_line=True)
+    return read_sheet(path, IDENTIFIERS, None, wanted="Moodle's participant numbers", fix=FIX, or_first_line=True)
+
+
+def read_worksheet(path: Path) -> dict[str, Participant]:
+    """By participant number. Moodle draws those afresh for each assignment, so the roster cannot keep them."""
+    sheet = open_worksheet(path)
     number = find_column(sheet, IDENTIFIERS) or 0
     numbers = _numbers(sheet, number)
     status = _status_column(sheet)
@@ -99,18 +111,31 @@ def read_worksheet(path: Path) -> dict[str, Participant]:
     # A site chooses what stands between the name and the status. A column that repeats itself identifies nobody.
     chosen = [i for i in _columns(sheet, _are_distinct) if name < i < (status or 0)]
     ids = {*find_columns(sheet, IDS + EMAILS), *chosen} - {number}
-    times = _columns(sheet, lambda cells: all(cell.lstrip("'") == "-" or _is_time(cell) for cell in cells))
+    times, due = time_columns(sheet), _due_column(sheet, status)
     if number == 0:  # in Moodle's own order the last of these is the time of marking, and the first may be deadlines
         times = times[-2:-1]
+    in_order = number == 0 and status is not None and all(status < i for i in times)
     return {
         key: Participant(
             row[name],
             {plain_id(unwrapped(row[i])) for i in ids if row[i]},
             "" if status is None else row[status],
             next((row[i] for i in times if _is_time(row[i])), ""),
+            "" if due is None else row[due],
+            in_order,
         )
         for key, row in zip(numbers, sheet.rows.values(), strict=True)
     }
+
+
+def time_columns(sheet: Sheet) -> list[int]:
+    return _columns(sheet, lambda cells: all(cell.lstrip("'") == "-" or _is_time(cell) for cell in cells))
+
+
+def _due_column(sheet: Sheet, status: int | None) -> int | None:
+    """With overrides, three columns of dates follow the status: opening, due and cut-off. Any may be empty."""
+    dates = _columns(sheet, lambda cells: all(_is_time(cell) for cell in cells if cell))
+    return status + 2 if status is not None and {status + 1, status + 2, status + 3} <= set(dates) else None
 
 
 def _numbers(sheet: Sheet, column: int) -> list[str]:
