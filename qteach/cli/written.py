@@ -1,0 +1,51 @@
+"""The instructor's command for marking written answers."""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+
+import click
+
+from qteach.errors import UserError
+
+EXTENSION = "qteach.course.written"
+
+
+@click.command(epilog="Example: qteach mark hw1")
+@click.argument("name")
+@click.option("--port", type=click.IntRange(0, 65535), help="The first port that the server tries. [default: 8888]")
+@click.option("--no-browser", is_flag=True, help="Print the page's address without opening a browser.")
+def mark(name: str, port: int | None, no_browser: bool) -> None:
+    """Mark written answers, a question at a time.
+
+    This opens a page in JupyterLab's server, beside Formgrader. Run `qteach grade NAME` first, and again afterwards to
+    put the marks and comments in the feedback.
+    """
+    from qteach.course.folder import Course
+    from qteach.course.written.submissions import Submissions
+
+    course, page = Course.find(), f"qteach/mark/{name}"
+    submissions = Submissions(course, name)
+    with course.gradebook() as gradebook:
+        submissions.refresh(gradebook)
+    if not submissions.ready:
+        raise UserError(f"{name} has no graded work yet. First run: qteach grade {name}")
+    if prefix := os.environ.get("JUPYTERHUB_SERVICE_PREFIX"):  # a browser could not reach a second server
+        click.echo(f"On this hub, open {prefix}{page}")
+        click.echo(f"The first time, run `jupyter server extension enable --user {EXTENSION}` and restart your server.")
+        return
+    options = [
+        f"--ServerApp.jpserver_extensions={EXTENSION}=True",
+        f"--ServerApp.root_dir={course.root}",
+        f"--LabApp.default_url=/{page}",
+        *["--no-browser"] * no_browser,
+        *[f"--port={port}"] * (port is not None),
+    ]
+    if sys.platform != "win32" and os.geteuid() == 0:  # usual in a container, and the server would refuse to start
+        options.append("--allow-root")
+    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=course.root)
+    while server.returncode is None:
+        with suppress(KeyboardInterrupt):  # the server gets the same Ctrl-C, and asks whether to stop
+            server.wait()
+    sys.exit(server.returncode)
