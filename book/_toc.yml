@@ -55,9 +55,11 @@ parts:
       - file: appendices/bibliography
   - caption: Manual
     chapters:
+      - file: manual/get-started
       - file: manual/students
       - file: manual/course
       - file: manual/grading
+      - file: manual/marking
       - file: manual/lms
       - file: manual/quizzes
       - file: manual/problems

@@ -2,16 +2,17 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
 from click.core import ParameterSource
 
 from qteach._support.locations import shipped
+from qteach.errors import UserError
 
 LAB_SETTINGS = Path(__file__).with_name("lab")  # hides nbgrader's tools for instructors and for a hub's exchange
 
@@ -22,24 +23,31 @@ LAB_SETTINGS = Path(__file__).with_name("lab")  # hides nbgrader's tools for ins
 @click.option("--no-browser", is_flag=True, help="Start JupyterLab without opening a browser.")
 @click.option("--copy-only", is_flag=True, help="Copy the notebooks and stop, to open them in another editor.")
 def practice(folder: Path, port: int | None, no_browser: bool, copy_only: bool) -> None:
-    """Copy the student notebooks to DIR and open JupyterLab.
+    """Copy the assignments and chapters to DIR and open JupyterLab.
 
     DIR is qteach-practice, or this folder if the notebooks are here. Those already there are kept as they are.
     """
+    from qteach.publishing.practice import START, practice_files
+
     notebooks = sorted(shipped("exercises").glob("*/*.ipynb"))
     is_named = click.get_current_context().get_parameter_source("folder") != ParameterSource.DEFAULT
     if not is_named and not folder.exists() and all(Path(path.name).exists() for path in notebooks):
         folder = Path()
     elif not folder.exists() and re.match(r"hw\d", str(folder)):
         click.echo(f"{folder} is taken as a new folder for all the notebooks. For your usual ones: qteach practice")
-    folder.mkdir(parents=True, exist_ok=True)
-    fresh = [path for path in notebooks if not (folder / path.name).exists()]
-    for path in fresh:
-        shutil.copyfile(path, folder / path.name)
-    kept = len(notebooks) - len(fresh)
+    files = practice_files()
+    fresh = [name for name in files if not (folder / name).exists()]
+    for name in fresh:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(files[name])
+    kept = len(files) - len(fresh)
     click.echo(f"Notebooks in {folder.resolve()}: {len(fresh)} copied, {kept} already there and kept.")
-    if not copy_only:
-        sys.exit(_run_jupyterlab(folder, ["--no-browser"] * no_browser + [f"--port={port}"] * (port is not None)))
+    if copy_only:
+        return
+    if find_spec("jupyterlab") is None:
+        raise UserError(f"JupyterLab is not installed. Open {START} in your editor, or run: pip install jupyterlab")
+    options = ["--no-browser"] * no_browser + [f"--port={port}"] * (port is not None)
+    sys.exit(_run_jupyterlab(folder, [f"--LabApp.default_url=/lab/tree/{START}", *options]))
 
 
 def _run_jupyterlab(folder: Path, options: list[str]) -> int:

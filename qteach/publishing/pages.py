@@ -18,8 +18,8 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from qteach._support import locations
 from qteach.errors import UserError
 from qteach.publishing import store
+from qteach.publishing.myst import EVAL
 
-EVAL = re.compile(r"\{eval\}`([^`]+)`")
 CELL_SECONDS = 900
 
 
@@ -29,7 +29,10 @@ def is_notebook(path: Path) -> bool:
 
 
 def run_page(path: Path, output: str) -> tuple[Any, list[str]]:
-    """The page as an executed notebook, and the warnings that its code gave. ``output`` is "html" or "print"."""
+    """The page as an executed notebook, and the warnings that its code gave. ``output`` is "html" or "print".
+
+    The notebook's ``metadata.numbers`` holds each expression of the prose with what it printed, in order.
+    """
     notebook = read_myst_markdown_notebook(path.read_text(encoding="utf-8"))
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "python3"}
     sources = []
@@ -42,11 +45,18 @@ def run_page(path: Path, output: str) -> tuple[Any, list[str]]:
     results = _outputs(sources, output, path.name)
     warnings = [f"{path.name}: {o.text.strip()}" for outputs in results for o in outputs if o.get("name") == "stderr"]
     remaining = ([o for o in outputs if o.get("name") != "stderr"] for outputs in results)
+    notebook.metadata.numbers = []
+
+    def printed(role: re.Match[str]) -> str:
+        text = "".join(o.text for o in next(remaining)).strip()
+        notebook.metadata.numbers.append([role[1], text])
+        return text
+
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = next(remaining)
         else:
-            cell.source = EVAL.sub(lambda _: "".join(o.text for o in next(remaining)).strip(), cell.source)
+            cell.source = EVAL.sub(printed, cell.source)
     return notebook, warnings
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qteach._support import locations
 from qteach.errors import UserError
-from qteach.publishing import store
+from qteach.publishing import store, wheels
 
 MANIFEST = ".qteach-site.json"
 
@@ -22,7 +22,8 @@ class Site:
 
 def build_site(only: Sequence[str] = ()) -> Site:
     """The site for the book and library as they are now. It is built only if they have changed."""
-    key = store.fingerprint(store.library(), locations.shipped("book"), locations.shipped("exercises"), *only)
+    folders = map(locations.shipped, ("book", "exercises", "solutions"))
+    key = store.fingerprint(store.library(), wheels.metadata(is_light=False), *folders, *only)
     kept = store.place("sites", key)
     if not kept.exists():
         _build(kept, only)
@@ -31,6 +32,7 @@ def build_site(only: Sequence[str] = ()) -> Site:
 
 def _build(kept: Path, only: Sequence[str]) -> None:
     # Imported here, so that serving an up-to-date site does not wait for Sphinx to load.
+    from qteach.publishing.downloads import add_downloads
     from qteach.publishing.rendering import render
     from qteach.publishing.staging import stage
 
@@ -39,6 +41,7 @@ def _build(kept: Path, only: Sequence[str]) -> None:
         done = scratch / "done"
         warnings = stage(scratch, "html", only)
         warnings += render(scratch / "book", done / "html", "html", partial=bool(only))
+        add_downloads(scratch, done / "html")
         (done / "html" / ".nojekyll").touch()  # or GitHub Pages hides the folders that start with an underscore
         (done / "warnings.json").write_text(json.dumps(warnings), encoding="utf-8")
         # One rename, so that an interrupted build is never taken for a finished one.
@@ -61,7 +64,8 @@ def copy_site(site: Site, target: Path) -> None:
     check_target(target)
     target.mkdir(parents=True, exist_ok=True)
     names = [path.relative_to(site.folder).as_posix() for path in store.files_in(site.folder)]
-    stale = _listed(target / MANIFEST) - set(names)
+    # An earlier release's wheel stays, because notebooks that have gone out name it.
+    stale = {name for name in _listed(target / MANIFEST) - set(names) if not name.endswith(".whl")}
     for path in store.files_in(target):
         if path.relative_to(target).as_posix() in stale:
             path.unlink()

@@ -12,7 +12,8 @@ import yaml
 from qteach._support import locations
 from qteach._support.progress import progress_bar
 from qteach.errors import UserError
-from qteach.publishing import pages, store
+from qteach.publishing import downloads, pages, store
+from qteach.publishing.contents import Book
 from qteach.simulation.compiled_engine import compiling
 
 MOST_PAGES_AT_ONCE = 8
@@ -27,10 +28,13 @@ def stage(folder: Path, output: str, only: Sequence[str] = ()) -> list[str]:
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, target)
     book = folder / "book"
+    whole = Book(locations.shipped("book"))
+    downloads.name_wheels(book)
     if only:
         _keep_only(book, only)
 
-    compiling.load()  # once, so that every page's simulations find the compiled kernel waiting
+    if not compiling.is_saved():
+        compiling.load()  # once, so that every page's simulations find the compiled kernel waiting
     warnings: list[str] = []
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_PAGES_AT_ONCE))
     try:
@@ -38,6 +42,9 @@ def stage(folder: Path, output: str, only: Sequence[str] = ()) -> list[str]:
         for job in progress_bar(as_completed(jobs), desc="Running the pages", total=len(jobs), unit="page"):
             notebook, said = job.result()
             warnings += said
+            numbers, name = notebook.metadata.pop("numbers"), jobs[job].relative_to(book).with_suffix("").as_posix()
+            if output == "html" and name in whole.chapters:
+                downloads.offer_chapter(folder, whole, name, numbers, notebook)
             jobs[job].with_suffix(".ipynb").write_text(nbformat.v4.writes(notebook), encoding="utf-8")
             jobs[job].unlink()
     finally:
