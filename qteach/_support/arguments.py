@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from qteach.errors import ModelError, UnstableError
+from qteach.errors import ModelError, unstable
 
 Check = Callable[[str, Any], Any]
 
@@ -117,9 +117,9 @@ def stable(load: float, where: str = "The queue") -> None:
     """Raise ``UnstableError`` unless the load per server is below 1."""
     # A load of 1 typed in decimals can come out just below it: 0.3 / (3 × 0.1) does.
     if load > 1 - 2e-15:
-        raise UnstableError(
-            f"{where} has load {load:.6g}, and a steady state needs a load below 1. "
-            "Lower the arrival rate or add service capacity; qt.simulate and qt.animate show the queue growing."
+        raise unstable(
+            f"{where} has load {load:.6g}, and a steady state needs a load below 1.",
+            "Lower the arrival rate or add service capacity; qt.simulate and qt.animate show the queue growing.",
         )
 
 

@@ -59,6 +59,7 @@ def new(
     from qteach import bank
     from qteach.course.authoring.creating import choose, new_assignment
     from qteach.course.folder import Course
+    from qteach.course.notebook.pool import numbers_in
     from qteach.course.notebook.reading import setup_in
 
     course = Course.find()
@@ -67,6 +68,7 @@ def new(
         chosen = choose(_numbers(chapters), count or COUNT, seed, own)
     else:
         chosen = [bank.find(id.strip(), own) for id in problems.split(",")]
+    warnings = _audited([problem.id for problem in chosen], own, refuse=graded)
     released = course.notebook("release", name)
     before = setup_in(released)
     pool = new_assignment(
@@ -79,9 +81,9 @@ def new(
     click.echo(f"For you:      {course.notebook('source', name).relative_to(course.root)}")
     if not graded:
         click.echo("This is for practice: the students' notebook holds the keys. For marks that count, add --graded.")
-    if before not in (None, setup_in(released)):
+    if before and (now := setup_in(released)) and numbers_in(before[1]) != numbers_in(now[1]):
         click.echo(f"WARNING: this replaced a different {name}. Copies that students already have no longer match it.")
-    _warn_of_faults([problem.id for problem in chosen], own)
+    click.echo(warnings, nl=False)
 
 
 @click.command(epilog="Example: qteach rekey hw1")
@@ -100,19 +102,25 @@ def rekey(name: str, policy: Policy | None) -> None:
     course = Course.find()
     if changed := rekey_assignment(course, name, click.echo, policy):
         click.echo(f"Corrected: {', '.join(changed)}. Nobody's numbers have changed. Next: qteach grade {name}")
-        _warn_of_faults(changed, course.root / "problems")
+        click.echo(_audited(changed, course.root / "problems", refuse=False), nl=False)
     else:
         click.echo(f"The keys of {name} already agree with its problems' files. Nothing was changed.")
 
 
-def _warn_of_faults(ids: list[str], own: Path) -> None:
-    """The bank's problems are audited by qteach's tests, but an instructor's own may never have been."""
+def _audited(ids: list[str], own: Path, *, refuse: bool) -> str:
+    """Warnings on the instructor's own problems, which may never have been audited. ``refuse`` stops at a wrong key."""
     from qteach.problems.audit import audit
+    from qteach.problems.audit_marks import WrongKey
     from qteach.problems.files import read_folder
 
-    for id, definition in read_folder(own).items():
+    unread: dict[Path, str] = {}
+    lines = []
+    for id, definition in read_folder(own, unread).items():
         if id in ids and (faults := audit(definition)):
-            click.echo(f"WARNING: {id} fails its audit (qteach problems {id} --audit). {faults[0]}")
+            if refuse and (wrong := [fault for fault in faults if isinstance(fault, WrongKey)]):
+                raise UserError(f"{id} would be marked wrongly, so nothing was written. {wrong[0]}")
+            lines.append(f"{id} fails its audit (qteach problems {id} --audit). {faults[0]}")
+    return "".join(f"WARNING: {line}\n" for line in [*lines, *unread.values()])
 
 
 def _numbers(text: str) -> list[int]:

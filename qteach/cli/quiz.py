@@ -43,6 +43,11 @@ def quiz(name: str, form: str, out: Path, variants: int | None) -> None:
         raise UserError(f"This format can hold none of {name}. {' '.join(contents.remarks)}")
     for path, content in files.items():
         write(path, content)
+    if form == "html" and contents.files:
+        folder = out.with_name(f"{out.stem}-data")
+        contents.remarks.append(f"Data sets. The sheets name the files in {folder}, which you must hand out.")
+        for file, content in contents.files.items():
+            write(folder / file, content)
 
     rows = [[title, f"{marks:g}", str(number)] for title, marks, number in contents.pools]
     wrote = f"Wrote {' and, for you alone, its answers in '.join(map(str, files))}.\n"

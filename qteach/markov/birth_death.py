@@ -9,7 +9,7 @@ import numpy as np
 from qteach._support import arguments
 from qteach._support.pickling import solver
 from qteach.distributions.base import Floats, Numbers
-from qteach.errors import ModelError, UnstableError
+from qteach.errors import ModelError, UnstableError, unstable
 from qteach.results import Result
 
 MOST_STATES = 4_000_000
@@ -188,9 +188,9 @@ def _rate(name: str, function: Callable[[int], float], n: int) -> float:
 
 
 def _unstable(n: int, load: float) -> UnstableError:
-    return UnstableError(
-        f"The population has no steady state: at n = {n:,} the load, birth(n) / death(n + 1), is still {load:.6g}. "
-        "It must settle below 1. Lower the birth rates, raise the death rates or give a capacity."
+    return unstable(
+        f"The population has no steady state: at n = {n:,} the load, birth(n) / death(n + 1), is still {load:.6g}.",
+        "It must settle below 1. Lower the birth rates, raise the death rates or give a capacity.",
     )
 
 

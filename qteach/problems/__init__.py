@@ -21,12 +21,13 @@ slip, a check, a condition) receives by name whichever given numbers and variabl
 """
 
 from qteach.problems.definition import Problem, Working, problem
-from qteach.problems.given import between, pick
-from qteach.problems.parts import Array, Choice, Function, Number, Simulated, Written
+from qteach.problems.given import between, dataset, pick
+from qteach.problems.parts import Array, Choice, Formula, Function, Number, Simulated, Written
 
 __all__ = [
     "Array",
     "Choice",
+    "Formula",
     "Function",
     "Number",
     "Problem",
@@ -34,6 +35,7 @@ __all__ = [
     "Working",
     "Written",
     "between",
+    "dataset",
     "pick",
     "problem",
 ]

@@ -3,7 +3,9 @@
 import math
 import re
 
+from qteach.errors import UserError
 from qteach.problems.formats import Spec, Value
+from qteach.problems.formulas import read_formula
 from qteach.problems.units import is_per_cent
 from qteach.problems.values import shape
 from qteach.problems.verdict import Verdict
@@ -19,6 +21,8 @@ def unreadable(spec: Spec, answer: Value) -> Verdict | None:
         words = [word for word, _ in spec["options"]]
         listed = ", ".join(f'`"{word}"`' for word in words)
         return None if answer in words else Verdict("unreadable", f"{name} must be one of {listed}.")
+    if spec["kind"] == "formula":
+        return _unreadable_formula(spec, answer)
     wanted = spec.get("shape", [])
     if shape(answer) == wanted:
         return None
@@ -30,6 +34,16 @@ def unreadable(spec: Spec, answer: Value) -> Verdict | None:
     elif not wanted and shape(answer) == [2] and all(isinstance(half, int) for half in answer):
         message += " Write decimals with a point, not a comma."
     return Verdict("unreadable", message)
+
+
+def _unreadable_formula(spec: Spec, answer: Value) -> Verdict | None:
+    if not isinstance(answer, str):
+        return Verdict("unreadable", f"`{spec['name']}` must be a formula in quotes, or a SymPy expression.")
+    try:
+        read_formula(answer, spec["variables"])
+    except UserError as error:
+        return Verdict("unreadable", str(error))
+    return None
 
 
 def tidied(spec: Spec, answer: Value) -> Value:
@@ -52,7 +66,7 @@ def unquoted(spec: Spec, answer: Value) -> Value:
     >>> [unquoted({"kind": "number", "unit": "hours"}, text) for text in ("80.7%", "1.5 hours", "2 days")]
     [80.7, 1.5, '2 days']
     """
-    if spec["kind"] == "choice" or not isinstance(answer, str):
+    if spec["kind"] in ("choice", "formula") or not isinstance(answer, str):
         return answer
     found = re.fullmatch(rf"([-+]?[\d.]+(?:e[-+]?\d+)?) *(%|{re.escape(spec['unit'])})?", answer.strip(), re.I)
     try:

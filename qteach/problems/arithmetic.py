@@ -9,6 +9,7 @@ written as Python, but only ever parsed: evaluating a tree can do nothing but ar
 """
 
 import ast
+import math
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -26,7 +27,7 @@ SIGNS: dict[type, str] = {
 
 def _stationary(matrix: Any) -> Any:
     """The stationary law of a transition matrix or a generator."""
-    equations = (matrix - np.diag(matrix.sum(axis=1))).T
+    equations = (matrix - np.diag(np.sum(matrix, axis=1))).T
     equations[-1] = 1
     return np.linalg.solve(equations, np.eye(len(matrix))[-1])
 
@@ -44,10 +45,15 @@ def _index(place: Any) -> Any:
     return int(place)
 
 
+def _is_negative(place: Any) -> bool:
+    return not (isinstance(place, slice) or place is None) and bool(place < 0)
+
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "abs": np.abs, "floor": np.floor, "ceil": np.ceil},
     **{"sum": np.sum, "prod": np.prod, "min": _extreme(np.min), "max": _extreme(np.max), "argmax": np.argmax},
     **{"transpose": np.transpose, "solve": np.linalg.solve, "stationary": _stationary},
+    **{"len": len, "factorial": np.vectorize(lambda n: math.gamma(n + 1))},
 }
 OPERATIONS: dict[str, Callable[..., Any]] = {
     **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.float_power, "@": np.matmul},
@@ -63,7 +69,7 @@ def parse(text: str, names: Collection[str], constant: Callable[[str], Value] | 
     """The tree of an expression in ``names``. ``constant`` gives the value of any piece that holds none of them."""
 
     def convert(node: ast.AST | None) -> Expression:
-        if node is None:
+        if node is None or (isinstance(node, ast.Constant) and node.value is None):
             return ["value", None]
         is_fixed = not any(isinstance(inner, ast.Name) and inner.id in names for inner in ast.walk(node))
         match node:
@@ -77,9 +83,15 @@ def parse(text: str, names: Collection[str], constant: Callable[[str], Value] | 
             case ast.Name(name) if name in names:
                 return ["name", name]
             case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
-                return ["-" if isinstance(sign, ast.USub) else "+", 0, convert(operand)]
+                inner, factor = convert(operand), -1 if isinstance(sign, ast.USub) else 1
+                return ["*", factor, inner] if isinstance(inner, list) else factor * inner
             case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]) if type(sign) in SIGNS:
                 return [SIGNS[type(sign)], convert(left), convert(right)]
+            case ast.Compare(left, [sign, *signs], [middle, *rest]) if signs:
+                first, others = ast.Compare(left, [sign], [middle]), ast.Compare(middle, signs, rest)
+                return convert(ast.BoolOp(ast.And(), [first, others]))
+            case ast.BoolOp(sign, tests):
+                return ["min" if isinstance(sign, ast.And) else "max", *map(convert, tests)]
             case ast.IfExp(test, body, orelse):
                 return ["if", convert(test), convert(body), convert(orelse)]
             case ast.List(entries) | ast.Tuple(entries):
@@ -114,6 +126,8 @@ def evaluate(tree: Expression, values: Mapping[str, Value]) -> Value:
             return value if value is None else np.array(value, dtype=None if shape(value) is None else float)
         if operation == "if":
             return walk(arguments[1] if walk(arguments[0]) else arguments[2])
+        if operation == "at" and any(isinstance(place, list) and _is_negative(walk(place)) for place in arguments[1:]):
+            raise IndexError  # only an author counts from the end, never an answer of -1
         return OPERATIONS[operation](*map(walk, arguments))
 
     try:

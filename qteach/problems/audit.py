@@ -1,6 +1,7 @@
 """The tests that every problem must pass. A problem is only as good as its worst variant."""
 
 import copy
+import inspect
 import math
 from collections.abc import Iterator
 from itertools import combinations, islice
@@ -10,18 +11,20 @@ import numpy as np
 
 import qteach
 from qteach.errors import UserError
-from qteach.problems.audit_marks import unfair
+from qteach.problems.attachments import in_words, pictures_in
+from qteach.problems.audit_marks import WrongKey, numbered, unfair
 from qteach.problems.compiling import candidates, compile_problem, confusable, key_of
 from qteach.problems.credit import with_credit
 from qteach.problems.definition import Problem, Scope
 from qteach.problems.formats import Case, Compiled
 from qteach.problems.function_marking import mark_function
-from qteach.problems.given import call
+from qteach.problems.given import call, with_arrays
 from qteach.problems.marking import mark
 from qteach.problems.markup import to_html
-from qteach.problems.parts import Function, Number, Simulated
+from qteach.problems.parts import Formula, Function, Number, Simulated
 from qteach.problems.rules import ruled_out
-from qteach.problems.templates import fill, unfilled
+from qteach.problems.sheets import filled
+from qteach.problems.templates import unfilled
 from qteach.problems.values import close, shape, to_data
 
 VARIANTS = 200
@@ -33,11 +36,11 @@ MOST_SHARED = 0.05
 
 
 def audit(definition: Problem) -> list[str]:
-    """What is wrong with a problem, as sentences for its author. An empty list means that it passes."""
+    """What is wrong with a problem, as sentences for its author. Any of them may be a ``WrongKey``."""
     faults: list[str] = []
     try:
         compiled = compile_problem(definition, VARIANTS)
-        for test in (_text, _answers, _second_route, _functions, _model_answer, _variety, _marks):
+        for test in (_text, _pictures, _defaults, _answers, _second_route, _functions, _model_answer, _variety, _marks):
             faults += islice(test(definition, compiled), 3)
     except UserError as error:
         faults.append(str(error).removeprefix(f"{definition.id}: "))
@@ -47,12 +50,12 @@ def audit(definition: Problem) -> list[str]:
 
 
 def _text(definition: Problem, compiled: Compiled) -> Iterator[str]:
-    for name in definition.given.keys() - definition._shown():
+    for name in definition.given.keys() - definition._shown() if not definition.figures else []:
         yield f"The given number '{name}' is never shown. Put <<{name}>> in the statement."
     variant = compiled["variants"][0]
     templates = [compiled["statement"], *(spec["prompt"] for spec in compiled["parts"])]
     texts = [variant["hint"], variant["solution"], *map(unfilled, templates)]
-    texts += [fill(template, variant["given"]) for template in templates]
+    texts += [in_words(filled(compiled, 0, template)) for template in templates]
     texts += [text for spec in compiled["parts"] for _, text in spec.get("options", [])]
     texts += [slip["message"] for key in variant["keys"].values() for slip in key["slips"]]
     texts += [slip["message"] for key in compiled["keys"].values() for slip in key["slips"]]
@@ -65,33 +68,61 @@ def _text(definition: Problem, compiled: Compiled) -> Iterator[str]:
             yield f"A dollar sign is left unpaired (write \\$ for money) in {text[:60]!r}."
 
 
+def _pictures(definition: Problem, compiled: Compiled) -> Iterator[str]:
+    texts = [definition.statement, definition.hint, definition.solution, *(part.prompt for part in definition.parts)]
+    shown = pictures_in(texts)
+    yield from (f"The picture '{name}' needs alt text: ![what it shows]({name})." for name in shown if not shown[name])
+    for name, rule in definition.figures.items():
+        call(rule, Scope(definition, compiled["variants"][0]["given"]))
+        if name not in shown:
+            yield f"The figure '{name}' is never shown. Put ![what it shows]({name}) in the statement."
+    for part in definition.parts:
+        if pictures_in(map(str, [*getattr(part, "options", {}).values(), *getattr(part, "slips", {})])):
+            yield f"The options and slips of '{part.name}' cannot hold pictures. Put those in its prompt."
+
+
+def _defaults(definition: Problem, compiled: Compiled) -> Iterator[str]:
+    """A small function gets only what it requires, so a default would stand in for the number that was drawn."""
+    rules = [definition.where, *definition.figures.values()]
+    for part in definition.parts:
+        rules += [getattr(part, "check", None), *part.slips.values()] if isinstance(part, Number | Simulated) else []
+    for rule in filter(None, rules):
+        for name, parameter in inspect.signature(rule).parameters.items():
+            if name in definition.given and parameter.default is not parameter.empty:
+                yield WrongKey(f"A function has a default for '{name}', which hides the given number. Remove it.")
+
+
 def _answers(definition: Problem, compiled: Compiled) -> Iterator[str]:
     for part, spec in zip(definition.parts, compiled["parts"], strict=True):
         for variant in compiled["variants"]:
-            if (key := variant["keys"].get(part.name)) is None:
+            if (key := variant["keys"].get(part.name)) is None or isinstance(part, Formula):
                 continue
-            where = f"With {variant['given']}, '{part.name}'"
+            where = f"{numbered(compiled, variant)}, '{part.name}'"
             if not mark(spec, key, key["value"]).right:
-                yield f"{where} is {key['value']}, which has another shape than in the first variant."
+                yield WrongKey(f"{where} is {key['value']}, which has another shape than in the first variant.")
             for slip in key["slips"]:
                 if mark(spec, key, slip["value"]).message != slip["message"]:
                     yield f"{where} does not recognise the slip {slip['message']!r}, which gives {slip['value']}."
             if isinstance(part, Number | Simulated) and ruled_out(spec | {"must_be": part.must_be or ""}, key["value"]):
-                yield f"{where} is {key['value']}, which must_be={part.must_be!r} rules out."
+                yield WrongKey(f"{where} is {key['value']}, which must_be={part.must_be!r} rules out.")
             if isinstance(part, Number | Simulated) and part.plausible:
                 low, high = part.plausible
                 if np.min(key["value"]) < low or np.max(key["value"]) > high:
-                    yield f"{where} is {key['value']}, outside its plausible range {part.plausible}."
+                    yield WrongKey(f"{where} is {key['value']}, outside its plausible range {part.plausible}.")
 
 
 def _second_route(definition: Problem, compiled: Compiled) -> Iterator[str]:
     for variant in compiled["variants"][:CHECKED]:
         scope = Scope(definition, variant["given"])
         for part in definition.parts:
-            if isinstance(part, Number) and part.check:
-                first, second = variant["keys"][part.name]["value"], to_data(call(part.check, scope))
+            if isinstance(part, Number | Formula) and part.check:
+                key = variant["keys"][part.name]
+                found = [call(part.check, scope.variables | point) for point in key.get("points", [])]
+                first, second = key["value"], to_data(found or call(part.check, scope))
                 if not close(second, first, AGREEMENT, 1e-10):
-                    yield f"With {variant['given']}, '{part.name}' is {first} but its check gives {second}."
+                    yield WrongKey(
+                        f"{numbered(compiled, variant)}, '{part.name}' is {first} but its check gives {second}."
+                    )
 
 
 def _functions(definition: Problem, compiled: Compiled) -> Iterator[str]:
@@ -105,18 +136,23 @@ def _functions(definition: Problem, compiled: Compiled) -> Iterator[str]:
             yield f"The last example of '{part.name}' must give a number, a vector or a matrix: a page asks for it."
         for case in spec["examples"] + key["cases"]:
             if "{" in repr(case["value"]) or case["value"] is None:
-                yield f"'{part.name}' must return finite numbers, but on {case['arguments']} gives {case['value']}."
+                yield WrongKey(
+                    f"'{part.name}' must return finite numbers, but on {case['arguments']} gives {case['value']}."
+                )
             elif part.check and not close(_apply(part.check, case), case["value"], part.tolerance, 1e-10):
-                yield f"On {case['arguments']}, '{part.name}' is {case['value']}, not {_apply(part.check, case)}."
+                yield WrongKey(
+                    f"On {case['arguments']}, '{part.name}' is {case['value']}, not {_apply(part.check, case)}."
+                )
         for slip in key["slips"]:
-            if mark_function(key, slip["values"]).message != slip["message"]:
+            if not mark_function(key, slip["values"]).message.endswith(slip["message"]):
                 yield f"No case of '{part.name}' tells the slip {slip['message']!r} apart. Add one that does."
 
 
 def _model_answer(definition: Problem, compiled: Compiled) -> Iterator[str]:
     """The solution notebook runs the model answer by itself, away from its file, and must earn full marks."""
     for index, variant in enumerate(compiled["variants"][:RUN]):
-        names = {"qt": qteach, "np": np, "math": math, **copy.deepcopy(variant["given"])}
+        given = with_arrays(copy.deepcopy(variant["given"]), definition._datasets)
+        names = {"qt": qteach, "np": np, "math": math, **given}
         try:
             exec(compiled["code"], names)
         except NameError as error:
@@ -132,9 +168,12 @@ def _model_answer(definition: Problem, compiled: Compiled) -> Iterator[str]:
                 key = compiled["keys"][spec["name"]]
                 verdict = mark_function(key, [_apply(answer, case) for case in key["cases"]])
             else:
+                answer = str(answer) if spec["kind"] == "formula" else answer
                 verdict = mark(spec, key_of(compiled, index, spec["name"]), to_data(answer))
             if not verdict.right:
-                yield f"With {variant['given']}, the model answer's own '{spec['name']}' fails: {verdict.message}"
+                yield WrongKey(
+                    f"{numbered(compiled, variant)}, the model answer's own '{spec['name']}' fails: {verdict.message}"
+                )
 
 
 def _variety(definition: Problem, compiled: Compiled) -> Iterator[str]:
@@ -145,7 +184,7 @@ def _variety(definition: Problem, compiled: Compiled) -> Iterator[str]:
     clashes = [reason for reason in reasons if reason]
     if len(clashes) > MOST_DISCARDED * len(reasons):
         yield f"The slip {clashes[0]!r} is too often close to the answer or to another slip. Change it, or the ranges."
-    numeric = [spec["name"] for spec in compiled["parts"] if spec["kind"] in ("number", "array")]
+    numeric = [part.name for part in definition.parts if isinstance(part, Number) and not part.conditions]
     if not numeric:
         return
     if len(variants) < VARIANTS:

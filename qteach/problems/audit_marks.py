@@ -6,8 +6,9 @@ from itertools import permutations
 
 from qteach.problems.arithmetic import evaluate, names_in
 from qteach.problems.by_hand import marks_by_hand
-from qteach.problems.formats import Compiled, FunctionKey, Key, Spec, Value
+from qteach.problems.formats import Compiled, FunctionKey, Key, Spec, Value, Variant
 from qteach.problems.function_marking import LUCK, mark_function
+from qteach.problems.given import listed
 from qteach.problems.marking import HALF, OTHER_ORDER, Earlier, mark
 from qteach.problems.rules import ruled_out
 from qteach.problems.values import close, entries, scaled, shape
@@ -16,15 +17,29 @@ AGREEMENT = 1e-5
 LEAST_BY_HAND = 0.8  # of one problem's marks. Over the whole bank, a test asks for 0.95
 
 
+class WrongKey(str):
+    """A fault that would give wrong marks, and not just a poorer problem."""
+
+
+def numbered(problem: Compiled, variant: Variant) -> str:
+    return f"With {', '.join(listed(variant['given'], problem.get('datasets', ()))) or 'its own numbers'}"
+
+
 def unfair(problem: Compiled) -> Iterator[str]:
     """What fair marking gets wrong on a problem in format 2."""
     for variant in problem["variants"]:
-        specs = {spec["name"]: spec for spec in problem["parts"] if spec["name"] in variant["keys"]}
+        keys = {name: key for name, key in variant["keys"].items() if "formula" not in key}
+        specs = {spec["name"]: spec for spec in problem["parts"] if spec["name"] in keys}
         for name, spec in specs.items():
-            key = variant["keys"][name]
-            faults = [*_carried(spec, specs, variant["keys"]), *_slips(spec, key), *_units(spec, key)]
-            faults += _array(spec, key) if spec["kind"] == "array" else []
-            yield from (f"With {variant['given']}, '{name}' {fault}." for fault in faults)
+            if "conditions" in (key := keys[name]):
+                verdict = mark(spec, key, key["value"], Earlier({other: keys[other]["value"] for other in keys}))
+                faults: list[str] = (
+                    [] if verdict.right else [WrongKey(f"fails its own conditions: {verdict.message.rstrip('.')}")]
+                )
+            else:
+                faults = [*_carried(spec, specs, keys), *_slips(spec, key), *_units(spec, key)]
+                faults += _array(spec, key) if spec["kind"] == "array" else []
+            yield from (type(fault)(f"{numbered(problem, variant)}, '{name}' {fault}.") for fault in faults)
     earned, offered = marks_by_hand(problem)
     if earned < LEAST_BY_HAND * offered:
         yield f"Working to three digits earns only {earned / offered:.0%}. Widen the tolerance, or avoid such draws."
@@ -37,7 +52,7 @@ def _carried(spec: Spec, specs: dict[str, Spec], keys: dict[str, Key]) -> Iterat
     key, right = keys[spec["name"]], {name: key["value"] for name, key in keys.items()}
     for route in key.get("follows", []):
         if not close(found := evaluate(route, right), key["value"], AGREEMENT, 1e-8):
-            yield f"is {key['value']}, but `follows` gives {found} from the right answers"
+            yield WrongKey(f"is {key['value']}, but `follows` gives {found} from the right answers")
             continue
         for name in names_in(route):
             for wrong in [*(slip["value"] for slip in keys[name]["slips"]), scaled(right[name], 0.9), None]:
@@ -61,9 +76,7 @@ def _is_ordinary(spec: Spec, answer: Value) -> bool:
 
 def _slips(spec: Spec, key: Key) -> Iterator[str]:
     for slip in key["slips"]:
-        factors = [scale["factor"] for scale in key.get("scales", [])]
-        is_unit = any(close(slip["value"], scaled(key["value"], factor), 1e-6, key["abs"]) for factor in factors)
-        if (share := mark(spec, key, slip["value"]).share) != HALF * is_unit:
+        if (share := mark(spec, key, slip["value"]).share) != HALF * slip.get("unit", False):
             yield f"earns {share:.0%} for the slip {slip['message']!r}"
     if (
         spec["kind"] != "choice"

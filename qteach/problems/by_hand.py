@@ -9,19 +9,21 @@ import numpy as np
 
 import qteach
 from qteach.problems.formats import Compiled, Value
+from qteach.problems.given import with_arrays
 from qteach.problems.marking import Earlier, mark
 from qteach.problems.values import to_data
 
 
 def marks_by_hand(problem: Compiled) -> tuple[float, float]:
     """The marks that such working earns for the numbers and arrays of all variants, and the marks on offer."""
-    specs = [spec for spec in problem["parts"] if spec["kind"] in ("number", "array")]
+    specs = [spec for spec in problem["parts"] if spec["kind"] in ("number", "array") and not spec.get("many")]
     if not specs or any(spec["kind"] == "simulated" for spec in problem["parts"]):
         return 0, 0
     code = compile(ast.fix_missing_locations(_Rounding().visit(ast.parse(problem["code"]))), "<by hand>", "exec")
     earned = offered = 0.0
     for variant in problem["variants"]:
-        names = {"qt": qteach, "np": np, "math": math, "_noted": _noted, **copy.deepcopy(variant["given"])}
+        given = with_arrays(copy.deepcopy(variant["given"]), problem.get("datasets", ()))
+        names = {"qt": qteach, "np": np, "math": math, "_noted": _noted, **given}
         try:
             exec(code, names)
         except ValueError:  # a solver has refused rounded probabilities, which a person would carry on with

@@ -3,16 +3,18 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 from random import Random
 
 from qteach.errors import UserError
+from qteach.problems.attachments import pictures_in, read_picture
 from qteach.problems.definition import Problem, Scope
 from qteach.problems.files import explained
 from qteach.problems.formats import Compiled, Key, Variant
-from qteach.problems.given import call, draw
+from qteach.problems.given import call, draw, listed, with_arrays
 from qteach.problems.parts import Function, Written
 from qteach.problems.templates import work_out
-from qteach.problems.values import close, rounded, to_data
+from qteach.problems.values import close, rounded, shape, to_data
 
 FORMAT = 1
 PATIENCE = 2000  # draws in a row that bring nothing new, before we conclude that there is nothing more
@@ -27,7 +29,7 @@ def compile_problem(definition: Problem, count: int = 200, seed: int = 0) -> Com
             raise UserError("No draw passes `where` and keeps every slip clear of the right answer.")
         first = chosen[0][0]
         rng = Random(f"{definition.id}/{seed}/cases")
-        return {
+        compiled: Compiled = {
             "format": FORMAT,
             "id": definition.id,
             "title": definition.title,
@@ -39,6 +41,7 @@ def compile_problem(definition: Problem, count: int = 200, seed: int = 0) -> Com
             "keys": {p.name: p._shared_key(first, rng) for p in definition.parts if isinstance(p, Function)},
             "variants": [_variant(scope, keys) for scope, keys in chosen],
         }
+        return _with_attachments(compiled, definition)
     except UserError as error:
         raise UserError(f"{definition.id}: {error}") from error
 
@@ -76,7 +79,9 @@ def candidates(definition: Problem, seed: int) -> Iterator[tuple[Scope, dict[str
     while misses < (PATIENCE if definition.given else 1):
         # Arithmetic in a draw leaves dust such as 0.30000000000000004, which a statement must not show.
         given = {name: rounded(to_data(value), 12) for name, value in draw(definition.given, rng).items()}
-        if repr(given) in seen or (definition.where and not call(definition.where, given)):
+        if repr(given) in seen or (
+            definition.where and not call(definition.where, with_arrays(given, definition._datasets))
+        ):
             misses += 1
             continue
         seen.add(repr(given))
@@ -98,6 +103,21 @@ def confusable(keys: Mapping[str, Key]) -> str | None:
     return None
 
 
+def _with_attachments(compiled: Compiled, definition: Problem) -> Compiled:
+    texts = [definition.statement, definition.hint, definition.solution, *(part.prompt for part in definition.parts)]
+    folder = Path(definition._answer.__code__.co_filename).parent
+    if files := [name for name in pictures_in(texts) if name not in definition.figures]:
+        compiled["pictures"] = {name: read_picture(name, folder) for name in files}
+    for name, columns in definition._datasets.items():
+        dimensions = shape(compiled["variants"][0]["given"][name])
+        if not dimensions or (dimensions[1:] or [1]) != [len(columns)]:
+            raise UserError(
+                f"The data set '{name}' must be rows of {len(columns)} finite numbers, at most 10,000 in all."
+            )
+        compiled["datasets"] = definition._datasets
+    return compiled
+
+
 def _variant(scope: Scope, keys: dict[str, Key]) -> Variant:
     hint, solution = (work_out(text, scope) for text in (scope.definition.hint, scope.definition.solution))
     return {"given": scope.given, "keys": keys, "hint": hint, "solution": solution}
@@ -113,4 +133,5 @@ def _keys(definition: Problem, scope: Scope) -> dict[str, Key]:
     try:
         return {part.name: part._key(scope) for part in definition.parts if not isinstance(part, Function | Written)}
     except Exception as error:
-        raise UserError(f"With {scope.given}: {explained(error, definition._answer.__code__.co_filename)}") from error
+        cause = explained(error, definition._answer.__code__.co_filename)
+        raise UserError(f"With {', '.join(listed(scope.given, definition._datasets))}: {cause}") from error

@@ -9,7 +9,7 @@ import numpy as np
 from qteach.errors import UserError
 from qteach.problems.arithmetic import names_in, parse
 from qteach.problems.definition import Problem, Scope
-from qteach.problems.formats import Compiled, Expression, Key, Policy, Value
+from qteach.problems.formats import Compiled, Expression, Key, Policy
 from qteach.problems.parts import ZERO, Choice, Number, Simulated, Written
 from qteach.problems.templates import value_of
 from qteach.problems.units import other_units
@@ -33,31 +33,52 @@ def with_credit(compiled: Compiled, definition: Problem, policy: Policy = "fair"
         spec.pop("must_be", None)
         if must_be := getattr(parts[spec["name"]], "must_be", None):
             spec["must_be"] = must_be
+        if getattr(parts[spec["name"]], "conditions", None):
+            spec["many"] = True
     for variant in result["variants"]:
         scope = Scope(definition, variant["given"])
         sensitivity = _sensitivities(scope) if policy == "fair" else {}
         for place, spec in enumerate(specs):
             part, key = parts[spec["name"]], variant["keys"][spec["name"]]
+            earlier = {other["name"] for other in specs[:place]}
             if not isinstance(part, Choice):
                 key["scales"] = other_units(part.unit, key["value"])
             if not isinstance(part, Simulated) and part.follows:
-                key["follows"] = _routes(part, {earlier["name"] for earlier in specs[:place]}, scope)
+                key["follows"] = [_tree(text, earlier, scope) for text in np.atleast_1d(part.follows).tolist()]
+            if isinstance(part, Number) and part.conditions:
+                tests = {
+                    message: _tree(text, earlier | {part.name}, scope) for message, text in part.conditions.items()
+                }
+                key["conditions"] = [{"test": test, "message": message} for message, test in tests.items()]
             if isinstance(part, Number) and policy == "fair" and part.tolerance >= LAST_DIGIT:
                 key["allowance"] = _allowance(key, sensitivity.get(part.name, 0))
+    for spec in specs:
+        _note_units([variant["keys"][spec["name"]] for variant in result["variants"]])
     return result
 
 
-def _routes(part: Number | Choice, earlier: set[str], scope: Scope) -> list[Expression]:
-    def constant(source: str) -> Value:
-        return rounded(to_data(value_of(source, scope)), 10)
+def _note_units(keys: list[Key]) -> None:
+    """Find the slips that are only another unit. A misconception can look like one, but not in every variant."""
+    slips = [(key, slip) for key in keys for slip in key["slips"]]
+    others = set()
+    for key, slip in slips:
+        in_units = (scaled(key["value"], scale["factor"]) for scale in key.get("scales", []))
+        if not any(close(slip["value"], value, 1e-6, key["abs"]) for value in in_units):
+            others.add(slip["message"])
+    for _, slip in slips:
+        if slip["message"] not in others:
+            slip["unit"] = True
 
+
+def _tree(text: str, answers: set[str], scope: Scope) -> Expression:
+    """An author's expression in the student's ``answers``. All else in it is worked out now."""
     try:
-        routes = [parse(text, earlier, constant) for text in np.atleast_1d(part.follows).tolist()]
-        if not all(map(names_in, routes)):
-            raise UserError(f"It must use an earlier answer. Those are: {', '.join(sorted(earlier)) or 'none'}.")
+        tree = parse(text, answers, lambda source: rounded(to_data(value_of(source, scope)), 10))
+        if not names_in(tree):
+            raise UserError(f"It must use one of these answers: {', '.join(sorted(answers)) or 'there are none yet'}.")
     except UserError as error:
-        raise UserError(f"{scope.definition.id}: in `follows` of '{part.name}': {error}") from error
-    return routes
+        raise UserError(f"{scope.definition.id}: in {text!r}: {error}") from error
+    return tree
 
 
 def _sensitivities(scope: Scope) -> dict[str, float]:
@@ -72,7 +93,7 @@ def _sensitivities(scope: Scope) -> dict[str, float]:
     exact = {name: _flat(scope, name) for name in names}
     moves = {name: np.zeros(len(exact[name])) for name in names}
     for given, value in scope.given.items():
-        if shape(value) is None:
+        if shape(value) is None or given in scope.definition._datasets:
             continue
         try:
             nudged = scope.definition.working(scope.given | {given: scaled(value, 1 + NUDGE)})

@@ -6,15 +6,15 @@ import keyword
 import re
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from qteach.errors import UserError
-from qteach.problems.given import Draw, call
+from qteach.problems.given import DataSet, Draw, with_arrays
 from qteach.problems.parts import Part, Rule
 from qteach.problems.rules import RULES
-from qteach.problems.templates import PLACEHOLDER
+from qteach.problems.templates import names_shown
 
 Working = dict[str, Any]
 """What a model answer returns: its variables by name, which is to say ``locals()``."""
@@ -30,12 +30,13 @@ class Problem:
     title: str
     chapter: int | None
     difficulty: int
-    given: Mapping[str, Draw]
+    given: Mapping[str, Draw | DataSet]
     where: Rule | None
     statement: str
     parts: tuple[Part, ...]
     hint: str
     solution: str
+    figures: Mapping[str, Rule] = field(default_factory=dict)
     _answer: Callable[..., Working]
 
     def __post_init__(self) -> None:
@@ -55,33 +56,53 @@ class Problem:
             if (must_be := getattr(part, "must_be", None)) and must_be not in RULES:
                 raise UserError(f"{self.id}: must_be is one of {', '.join(map(repr, RULES))}, and not {must_be!r}.")
         for name, source in self.given.items():
-            if not callable(source):
-                raise UserError(f"{self.id}: given['{name}'] must be between(...), pick(...) or a function.")
+            if not (callable(source) or isinstance(source, DataSet)):
+                raise UserError(
+                    f"{self.id}: given['{name}'] must be between(...), pick(...), dataset(...) or a function."
+                )
         for name in self._shown():
             if name not in self.given:
                 raise UserError(f"{self.id}: a statement or prompt can show only given numbers, and not <<{name}>>.")
 
     def working(self, given: Mapping[str, Any]) -> Working:
         """Run the model answer on these given numbers, and return its variables."""
-        variables = call(self._answer, given)
+        given, arguments = with_arrays(given, self._datasets), {}
+        for name, parameter in self._parameters.items():
+            if name in given:  # even if it has a default, which must not hide the number that was drawn
+                arguments[name] = given[name]
+            elif parameter.default is parameter.empty and parameter.kind not in (
+                parameter.VAR_KEYWORD,
+                parameter.VAR_POSITIONAL,
+            ):
+                raise UserError(f"A function asks for '{name}', but the names it can have are: {', '.join(given)}.")
+        variables = self._answer(**arguments)
         if not isinstance(variables, dict):
             raise UserError("The model answer must end with `return locals()`.")
         return {**given, **variables}
 
     def _shown(self) -> set[str]:
         texts = [self.statement, *(part.prompt for part in self.parts)]
-        return {name.strip() for text in texts for name in PLACEHOLDER.findall(text)}
+        return {name for text in texts for name in names_shown(text)}
+
+    @cached_property
+    def _parameters(self) -> Mapping[str, inspect.Parameter]:
+        return inspect.signature(self._answer).parameters
+
+    @cached_property
+    def _datasets(self) -> dict[str, list[str]]:
+        return {name: source.columns for name, source in self.given.items() if isinstance(source, DataSet)}
 
     @cached_property
     def _code(self) -> str:
         """The model answer's body, without its ``return``: the cell that the solution notebook runs."""
-        source = textwrap.dedent(inspect.getsource(self._answer))
-        function = ast.parse(source).body[0]
-        assert isinstance(function, ast.FunctionDef)
+        source = inspect.getsource(self._answer)
+        source = f"if True:\n{source}" if source[0].isspace() else source  # dedent fails on a comment in column 0
+        function = next(node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.FunctionDef))
         lines, first = source.splitlines(), function.body[0].lineno - 1
         while lines[first - 1].lstrip().startswith("#"):
             first -= 1
-        return textwrap.dedent("\n".join(lines[first : function.body[-1].lineno - 1])).strip()
+        indent = lines[function.body[0].lineno - 1][: function.body[0].col_offset]
+        return "\n".join(line.removeprefix(indent) for line in lines[first : function.body[-1].lineno - 1]).strip()
 
 
 class Scope(Mapping[str, Any]):
@@ -89,6 +110,7 @@ class Scope(Mapping[str, Any]):
 
     def __init__(self, definition: Problem, given: Mapping[str, Any]) -> None:
         self.definition, self.given = definition, dict(given)
+        self.variables = with_arrays(given, definition._datasets)
 
     @cached_property
     def working(self) -> Working:
@@ -99,7 +121,7 @@ class Scope(Mapping[str, Any]):
         return name in self.given or (name in code.co_varnames + code.co_cellvars and name in self.working)
 
     def __getitem__(self, name: str) -> Any:
-        return self.given[name] if name in self.given else self.working[name]
+        return self.variables[name] if name in self.given else self.working[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.working)
@@ -116,10 +138,11 @@ def problem(
     parts: Sequence[Part],
     hint: str,
     solution: str,
-    given: Mapping[str, Draw] | None = None,
+    given: Mapping[str, Draw | DataSet] | None = None,
     where: Rule | None = None,
     chapter: int | None = None,
     difficulty: int = 2,
+    figures: Mapping[str, Rule] | None = None,
 ) -> Callable[[Callable[..., Working]], Problem]:
     """Turn a model answer into a problem.
 
@@ -130,6 +153,9 @@ def problem(
     are Markdown with TeX between dollar signs. In the statement and the prompts, ``<<name>>`` shows a given number
     exactly; in the hint and the solution, ``<<expression>>`` shows anything computed, to four digits. ``difficulty``
     is 1 for a quick check, 2 for an exercise and 3 for a modelling task.
+
+    ``![alt text](name)`` shows a picture: a file beside the problem's, or one of the ``figures``. Each of those is a
+    function of the problem's variables that returns something that ``qt.plot`` can draw.
     """
 
     def define(answer: Callable[..., Working]) -> Problem:
@@ -144,6 +170,7 @@ def problem(
             parts=tuple(parts),
             hint=textwrap.dedent(hint).strip(),
             solution=textwrap.dedent(solution).strip(),
+            figures=dict(figures or {}),
             _answer=answer,
         )
 

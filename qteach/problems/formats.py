@@ -8,7 +8,7 @@ from typing import Any, Literal, NotRequired, TypedDict
 Data = dict[str, Any]  # JSON whose form is someone else's: a notebook's cell, or what a template is given
 Value = Any  # an answer, as ``values.to_data`` makes it: a number, a word, or nested lists of them
 Expression = Any  # a tree in the language of ``arithmetic``
-Kind = Literal["number", "array", "choice", "simulated", "function", "written"]
+Kind = Literal["number", "array", "choice", "simulated", "function", "formula", "written"]
 Policy = Literal["fair", "strict"]  # with partial credit, or all or nothing
 
 
@@ -33,6 +33,8 @@ class Spec(TypedDict):
     options: NotRequired[list[list[str]]]  # of a choice: each a word and its text
     parameters: NotRequired[list[str]]  # of a function
     examples: NotRequired[list[Case]]  # of a function
+    variables: NotRequired[list[str]]  # of a formula
+    many: NotRequired[bool]  # format 2: many answers are right, so there is no tolerance to state
     must_be: NotRequired[str]  # format 2: one of ``rules.RULES``
 
 
@@ -42,12 +44,20 @@ class Slip(TypedDict):
     value: Value
     message: str
     usual: NotRequired[bool]
+    unit: NotRequired[bool]  # format 2: it is the right answer in another unit
 
 
 class Scale(TypedDict):
     """The right answer in another unit is ``factor`` times the key's."""
 
     factor: float
+    message: str
+
+
+class Condition(TypedDict):
+    """The ``message`` is for an answer that fails the ``test``."""
+
+    test: Expression
     message: str
 
 
@@ -61,6 +71,9 @@ class Key(TypedDict):
     allowance: NotRequired[float]  # format 2: the relative error that working to three digits can explain
     scales: NotRequired[list[Scale]]  # format 2
     follows: NotRequired[list[Expression]]  # format 2: each way to work it out from earlier answers
+    conditions: NotRequired[list[Condition]]  # format 2: any answer that meets them all is right
+    formula: NotRequired[str]  # the model answer, whose ``value`` is then a list, with a number for each of the points
+    points: NotRequired[list[dict[str, float]]]
 
 
 class FunctionSlip(TypedDict):
@@ -87,6 +100,7 @@ class RubricItem(TypedDict):
 
 class Variant(TypedDict):
     given: dict[str, Value]
+    figures: NotRequired[dict[str, str]]  # format 2: SVG by name; secret if the question does not show it
     keys: NotRequired[dict[str, Key]]  # secret, by part
     hint: NotRequired[str]  # secret
     solution: NotRequired[str]  # in no notebook for students
@@ -101,6 +115,8 @@ class Compiled(TypedDict):
     parts: list[Spec]
     variants: list[Variant]
     keys: NotRequired[dict[str, FunctionKey]]  # secret, by part: a function has one key for all variants
+    pictures: NotRequired[dict[str, str]]  # format 2: data addresses by file name; secret as figures are
+    datasets: NotRequired[dict[str, list[str]]]  # format 2: the given names that are data sets, with their columns
     policy: NotRequired[Policy]  # format 2; without it, strict
     # The rest are in no notebook for students.
     code: NotRequired[str]

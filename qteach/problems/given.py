@@ -1,13 +1,18 @@
 """Drawing a problem's given numbers, and handing them to the functions of its definition by name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from random import Random
 from typing import Any
 
+import numpy as np
+
 from qteach.errors import UserError
+from qteach.problems.values import entries
 
 Draw = Callable[..., Any]
+MOST_PRINTED = 40  # entries of a given list
 
 
 def between(low: float, high: float, step: float = 1) -> Draw:
@@ -31,6 +36,35 @@ def pick(*options: Any) -> Draw:
     return lambda rng: options[int(rng.random() * len(options))]
 
 
+@dataclass(frozen=True)
+class DataSet:
+    draw: Draw
+    columns: list[str]
+
+
+def dataset(draw: Draw, columns: str | Sequence[str]) -> DataSet:
+    """Data of each student's own, which is not printed. ``draw`` gives a list of numbers, or of rows of them.
+
+    In a statement, ``<<name>>`` links to it as a CSV file with these ``columns``. In code it is a NumPy array.
+    """
+    return DataSet(draw, [columns] if isinstance(columns, str) else list(columns))
+
+
+def with_arrays(given: Mapping[str, Any], datasets: Collection[str]) -> dict[str, Any]:
+    """The given numbers as code receives them."""
+    return {name: np.array(value) if name in datasets else value for name, value in given.items()}
+
+
+def listed(given: Mapping[str, Any], datasets: Collection[str] = ()) -> list[str]:
+    """Each given number as ``name = value``, but never a whole data set."""
+    return [
+        f"{name} = <{' by '.join(map(str, np.shape(value) if name in datasets else [count]))} numbers>"
+        if (count := len(entries(value))) > MOST_PRINTED or name in datasets
+        else f"{name} = {value!r}"
+        for name, value in given.items()
+    ]
+
+
 def call(function: Callable[..., Any], scope: Mapping[str, Any]) -> Any:
     """Call ``function`` with the values in ``scope`` that its required parameters name.
 
@@ -48,9 +82,9 @@ def call(function: Callable[..., Any], scope: Mapping[str, Any]) -> Any:
     return function(**arguments)
 
 
-def draw(given: Mapping[str, Draw], rng: Random) -> dict[str, Any]:
+def draw(given: Mapping[str, Draw | DataSet], rng: Random) -> dict[str, Any]:
     """One value for each name, in order. A draw may ask for ``rng`` and for the names before it."""
     values: dict[str, Any] = {}
     for name, source in given.items():
-        values[name] = call(source, {"rng": rng, **values})
+        values[name] = call(source.draw if isinstance(source, DataSet) else source, {"rng": rng, **values})
     return values

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from qteach.problems.answer_forms import tidied, unreadable
 from qteach.problems.arithmetic import evaluate, names_in
 from qteach.problems.formats import Key, Spec, Value
+from qteach.problems.formulas import read_formula
 from qteach.problems.rules import ruled_out
 from qteach.problems.values import close, entries, scaled, shape
 from qteach.problems.verdict import RIGHT, Verdict
@@ -29,7 +30,7 @@ class Earlier:
     order: tuple[int, ...] = ()
 
     def add(self, spec: Spec, key: Key, answer: Value, verdict: Verdict) -> None:
-        if unreadable(spec, answer):
+        if spec["kind"] == "formula" or unreadable(spec, answer):
             return
         answer, self.order = tidied(spec, answer), verdict.order or self.order
         if verdict.right or verdict.order:
@@ -40,7 +41,7 @@ class Earlier:
 
 
 def mark(spec: Spec, key: Key, answer: Value, earlier: Earlier | None = None) -> Verdict:
-    """Mark a number, an array, a choice or a simulated estimate.
+    """Mark a number, an array, a choice, a formula or a simulated estimate.
 
     >>> spec = {"kind": "number", "name": "W"}
     >>> key = {"value": 2.0, "rel": 0.005, "abs": 0, "slips": [{"value": 1.5, "message": "That is Wq."}]}
@@ -50,6 +51,10 @@ def mark(spec: Spec, key: Key, answer: Value, earlier: Earlier | None = None) ->
     if fault := unreadable(spec, answer):
         return fault
     answer, value, earlier = tidied(spec, answer), key["value"], earlier or Earlier()
+    if spec["kind"] == "formula":
+        return _mark_formula(spec, key, answer)
+    if "conditions" in key:
+        return _by_conditions(spec, key, answer, earlier)
     if close(answer, value, key.get("rel", 0), key.get("abs", 0)):
         return RIGHT
     if _near(answer, value, key):
@@ -59,13 +64,11 @@ def mark(spec: Spec, key: Key, answer: Value, earlier: Earlier | None = None) ->
         return Verdict("carried", "This follows correctly from your earlier answer.", 1)
     if spec["kind"] == "array" and len(earlier.order) == len(value) and _is_in_order(answer, earlier.order, key):
         return Verdict("carried", "This is right for your own order of the states.", 1, order=earlier.order)
-    for scale in key.get("scales", []):
-        # An author may have named this very slip. Any other that is as near is not a matter of units.
-        is_it = not slip or close(slip["value"], scaled(value, scale["factor"]), 1e-6, key["abs"])
-        if is_it and _near(scaled(answer, 1 / scale["factor"]), value, key):
-            return Verdict("partial", (slip or scale)["message"], HALF)
     if slip:
-        return Verdict("slip", slip["message"])
+        return Verdict("partial", slip["message"], HALF) if slip.get("unit") else Verdict("slip", slip["message"])
+    for scale in key.get("scales", []):
+        if _near(scaled(answer, 1 / scale["factor"]), value, key):
+            return Verdict("partial", scale["message"], HALF)
     if spec["kind"] == "array" and (verdict := _rearranged(answer, key)):
         return verdict
     if spec["kind"] != "choice" and (misfit := wrong_scale(answer, value, key.get("rel", 0), key.get("abs", 0))):
@@ -84,6 +87,30 @@ def wrong_scale(answer: Value, value: Value, rel: float, floor: float) -> str:
             if close(scaled(answer, scale), value, rel, floor):
                 return f"That is {factor} times too {way}. Check your units."
     return ""
+
+
+def _mark_formula(spec: Spec, key: Key, answer: str) -> Verdict:
+    tree = read_formula(answer, spec["variables"])
+    values = [evaluate(tree, point) for point in key["points"]]
+    if _near(values, key["value"], key):
+        return RIGHT
+    if slip := next((slip for slip in key["slips"] if _near(values, slip["value"], key)), None):
+        return Verdict("slip", slip["message"])
+    first = next(i for i, value in enumerate(values) if not _near(value, key["value"][i], key))
+    point = ", ".join(f"{name} = {x}" for name, x in key["points"][first].items())
+    return Verdict("wrong", f"Not right. Try it with {point}.")
+
+
+def _by_conditions(spec: Spec, key: Key, answer: Value, earlier: Earlier) -> Verdict:
+    if why := ruled_out(spec, answer):
+        return Verdict("wrong", why)
+    for condition in key["conditions"]:
+        if not names_in(condition["test"]) <= {*earlier.values, spec["name"]}:
+            return Verdict("wrong", "This can be judged only together with a sensible answer to an earlier part.")
+        met = entries(evaluate(condition["test"], earlier.values | {spec["name"]: answer})).values()
+        if not all(each == 1 for each in met):
+            return Verdict("wrong", condition["message"])
+    return RIGHT
 
 
 def _near(answer: Value, target: Value, key: Key) -> bool:
@@ -105,7 +132,8 @@ def _is_sensible(spec: Spec, key: Key, answer: Value, explained: bool = True) ->
     """Whether a wrong answer is an honest attempt: possible, not trivial, and of about the right size."""
     size, right_size = (sum(map(abs, entries(value).values())) for value in (answer, key["value"]))
     is_wild = not explained and right_size > 0 and not right_size / ABSURD <= size <= right_size * ABSURD
-    return not (ruled_out(spec, answer) or _is_trivial(answer, key) or is_wild)
+    is_trivial = _is_trivial(answer, key) and not (explained and answer == 1)
+    return not (ruled_out(spec, answer) or is_trivial or is_wild)
 
 
 def _is_trivial(answer: Value, key: Key) -> bool:

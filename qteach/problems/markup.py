@@ -1,4 +1,4 @@
-"""A problem's Markdown as HTML. Raw HTML in the text stays text, and nothing in the result runs or loads."""
+"""A problem's Markdown as HTML. Raw HTML in the text stays text, and nothing in the result runs or is fetched."""
 
 import re
 from contextlib import suppress
@@ -12,6 +12,7 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from qteach.errors import UserError
+from qteach.problems.attachments import ADDRESS
 from qteach.problems.templates import MATH
 
 JOINS = {"mfrac": "/", "msub": "_", "msup": "^"}
@@ -69,6 +70,18 @@ def mathml(formula: str, *, display: bool = False) -> str:
     return tostring(root, encoding="unicode", short_empty_elements=False)
 
 
+def _image(renderer: Any, tokens: Any, index: int, *_: Any) -> str:
+    """Only a picture that is in the text itself. Of any other, its description."""
+    source, alt = tokens[index].attrs["src"], escape(tokens[index].content)
+    return f'<img src="{source}" alt="{alt}">' if ADDRESS.fullmatch(source) else f"<em>(Picture: {alt})</em>"
+
+
+def _link(renderer: Any, tokens: Any, index: int, *context: Any) -> str:
+    if tokens[index].attrs["href"].startswith("data:"):
+        tokens[index].attrs["download"] = tokens[index + 1].content
+    return str(renderer.renderToken(tokens, index, *context))
+
+
 @cache
 def _parser(tex: bool) -> MarkdownIt:
     def formula(content: str, options: dict[str, Any]) -> str:
@@ -76,5 +89,9 @@ def _parser(tex: bool) -> MarkdownIt:
             return mathml(content, display=options["display_mode"])
         return rf"\[{escape(content)}\]" if options["display_mode"] else rf"\({escape(content)}\)"
 
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
+    is_ordinary = parser.validateLink
+    parser.validateLink = lambda url: bool(ADDRESS.fullmatch(url)) or is_ordinary(url)  # type: ignore[method-assign]
+    parser.add_render_rule("image", _image)
+    parser.add_render_rule("link_open", _link)
     return parser.use(dollarmath_plugin, renderer=formula, allow_labels=False, double_inline=True)

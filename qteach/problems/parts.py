@@ -14,13 +14,16 @@ from random import Random
 from typing import Any, ClassVar
 
 from qteach.errors import UserError
-from qteach.problems.formats import Case, FunctionKey, FunctionSlip, Key, Kind, RubricItem, Slip, Spec
-from qteach.problems.given import call
+from qteach.problems.arithmetic import evaluate
+from qteach.problems.formats import Case, FunctionKey, FunctionSlip, Key, Kind, RubricItem, Slip, Spec, Value
+from qteach.problems.formulas import read_formula
+from qteach.problems.given import Draw, call, draw
 from qteach.problems.values import close, rounded, shape, to_data
 
 Rule = Callable[..., Any]
 
 ZERO = 1e-12  # a relative tolerance cannot say how close to 0 is close enough
+SAMPLED_POINTS = 12
 STANDARD_ERRORS = 5  # a normal estimate strays this far once in 1.7 million runs, which leaves room for skew
 
 
@@ -60,6 +63,8 @@ class Number(Part):
     ``plausible`` is the range it must lie in; the audit uses both. ``must_be`` says what the question itself
     rules out, such as "probability". ``follows`` is an expression, or several, that gives the answer from earlier ones,
     as in ``"L / arrivals"``: a student who carries an error through it correctly earns this part's marks.
+
+    Where many answers are right, ``conditions`` maps a message to an expression that a right one makes true.
     """
 
     _kind: ClassVar[Kind] = "number"
@@ -70,6 +75,7 @@ class Number(Part):
     plausible: tuple[float, float] | None = None
     must_be: str | None = None
     follows: str | Sequence[str] = ()
+    conditions: Mapping[str, str] = field(default_factory=dict)
 
     def _spec(self, scope: Mapping[str, Any]) -> Spec:
         return super()._spec(scope) | {"unit": self.unit, "tolerance": self.tolerance}
@@ -205,6 +211,46 @@ class Function(Part):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Formula(Part):
+    """A formula in the ``variables``, right when it agrees with the model answer's at a dozen points.
+
+    ``variables`` says how to draw each, as ``given`` does. The model answer sets the part to text, such as
+    ``"1 / (mu - lam)"``. ``slips`` maps a message to a wrong formula, and ``check`` is a function of the variables.
+    """
+
+    _kind = "formula"
+    variables: Mapping[str, Draw]
+    tolerance: float = 0.005
+    slips: Mapping[str, str] = field(default_factory=dict)
+    check: Rule | None = None
+
+    def _spec(self, scope: Mapping[str, Any]) -> Spec:
+        return super()._spec(scope) | {"variables": list(self.variables), "tolerance": self.tolerance}
+
+    def _key(self, scope: Mapping[str, Any]) -> Key:
+        rng, formula = Random(self.name), str(self._value(scope))
+        points = [
+            {name: rounded(to_data(x)) for name, x in draw(self.variables, rng).items()} for _ in range(SAMPLED_POINTS)
+        ]
+
+        def values(text: str) -> list[Value]:
+            tree = read_formula(text, list(self.variables))
+            return [rounded(evaluate(tree, point)) for point in points]
+
+        if None in (value := values(formula)):
+            raise UserError(f"'{self.name}' has no value at {points[value.index(None)]}. Narrow its variables' ranges.")
+        slips: list[Slip] = [{"value": values(text), "message": message} for message, text in self.slips.items()]
+        return {
+            "value": value,
+            "rel": self.tolerance,
+            "abs": 1e-9,
+            "slips": slips,
+            "formula": formula,
+            "points": points,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
 class Written(Part):
     """A few sentences or a proof, marked by a person against the worked solution.
 
@@ -223,7 +269,7 @@ class Written(Part):
 def _numeric(name: str, value: Any) -> Any:
     data = rounded(to_data(value))
     if shape(data) is None:
-        raise UserError(f"'{name}' must be made of finite numbers, but it is {value!r}.")
+        raise UserError(f"'{name}' must be made of finite numbers, but it is {value!r:.200}.")
     return data
 
 

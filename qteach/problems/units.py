@@ -32,7 +32,11 @@ def other_units(unit: str, value: Value) -> list[Scale]:
         for word, factor in MULTIPLES.items()
         if word in words
     ]
-    for family in (SECONDS, MONTHS):
+    seconds = dict(SECONDS)
+    if working := re.search(r"(\d+)-hour (day|week)", unit):
+        seconds = {word: length for word, length in SECONDS.items() if length <= 3600}
+        seconds[working[2]] = 3600 * int(working[1])
+    for family in (seconds, MONTHS):
         if asked := next((word for word in reversed(words) if word in family), None):
             scales += _other_times(family, asked, words)
     return scales

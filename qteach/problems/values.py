@@ -31,7 +31,7 @@ def to_data(value: Any) -> Any:
         if isinstance(item, bool):
             return item
         if isinstance(item, str):
-            return item[:200]
+            return item[:400]
         if _is_in_order(item):
             return [convert(entry, level + 1) for entry in item]
         if isinstance(item, Real | Decimal):

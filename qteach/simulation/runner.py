@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qteach.errors import ModelError, UnstableError
+from qteach.errors import ModelError, unstable
 from qteach.simulation.compiled_engine.engine import CompiledEngine
 from qteach.simulation.events import Log
 from qteach.simulation.plan import Plan
@@ -89,9 +89,10 @@ class Runner:
                 "qt.animate shows it happen."
             )
         if self.before[:, 0].sum() > MOST_PRESENT:
-            raise UnstableError(
+            raise unstable(
                 f"By time {engine.now:.6g}, more than {MOST_PRESENT:,} customers are present, so the run was stopped "
-                "before it used up the memory. Stop it sooner, with until=<a time before that>."
+                "before it used up the memory.",
+                "Stop it sooner, with until=<a time before that>.",
             )
         if not can_rest and engine.at_rest():
             raise ModelError(

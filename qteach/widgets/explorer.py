@@ -157,6 +157,5 @@ def _shown(outcome: Frame | UnstableError, nearby: Frame | None) -> Frame:
     """The frame itself, or the reason that there is none, on the axes of a nearby setting."""
     if isinstance(outcome, Frame):
         return outcome
-    # The rest of the message is advice for someone writing code.
-    reason = str(outcome).split(". ")[0].rstrip(".")
+    reason = str(outcome).removesuffix(outcome._advice).rstrip(". ")
     return (nearby or Chart()._frame()).instead("Unstable", reason and f"{reason}.")

@@ -8,6 +8,7 @@ from qteach.distributions import Distribution, as_distribution
 from qteach.distributions.discrete import Discrete
 from qteach.errors import ModelError
 from qteach.markov import CTMC, DTMC
+from qteach.networks import ClosedNetwork, MulticlassNetwork, OpenNetwork
 from qteach.results import Result
 from qteach.simulation.chains.walks import ChainRun, ProcessRun
 from qteach.simulation.results.measures import Measures
@@ -30,7 +31,7 @@ def plot(thing: Any, *, ax: "Axes | None" = None) -> "Figure":
 
     A chart is drawn as it is, and an explorer at its starting setting. A distribution gives its density, or its
     distribution function if it has none. A result or a simulation gives its ``pmf``, and ``run.path`` gives the sample
-    path. A Markov chain gives its state diagram.
+    path. A Markov chain gives its state diagram, and a network its stations and routing.
 
     >>> import qteach as qt
     >>> plot(qt.MM1(3, 4).solve()).axes[0].get_xlabel()
@@ -38,6 +39,10 @@ def plot(thing: Any, *, ax: "Axes | None" = None) -> "Figure":
     """
     from qteach.widgets.stills import draw_frame
 
+    if isinstance(thing, OpenNetwork | ClosedNetwork | MulticlassNetwork):
+        from qteach.widgets.animation.still_network import draw_network
+
+        return draw_network(thing, ax)
     if isinstance(thing, Widget) and not isinstance(thing, Picture):
         figure = thing._still()
         if figure is None or ax is not None:
@@ -67,7 +72,7 @@ def _chart(thing: Any) -> Picture:
         return _law(as_distribution("The distribution", thing))
     advice = " Plot model.solve() or qt.simulate(model) instead." if hasattr(thing, "solve") else ""
     raise ModelError(
-        "qt.plot draws a chart, a distribution, a result, a simulation, a sample path or a Markov chain, "
+        "qt.plot draws a chart, a distribution, a result, a simulation, a sample path, a Markov chain or a network, "
         f"not {type(thing).__name__}.{advice}"
     )
 

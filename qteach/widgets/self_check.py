@@ -2,20 +2,22 @@
 
 import os
 import re
+import warnings
 from html import escape
 from typing import Any
 
 from qteach import bank
 from qteach.problems import Problem, sheets
+from qteach.problems.attachments import DOWNLOAD, PICTURE
 from qteach.problems.compiling import compile_problem, key_of
-from qteach.problems.credit import with_credit
 from qteach.problems.formats import Compiled, Data, Spec
+from qteach.problems.formulas import spellings
 from qteach.problems.markup import to_html
 from qteach.problems.rules import RULES
-from qteach.problems.templates import fill
 from qteach.problems.units import is_per_cent
 from qteach.problems.values import shape
 from qteach.widgets.base import Bundle, Widget
+from qteach.widgets.problem_figures import finished, for_print
 
 VARIANTS = 8
 SEED = -1  # not an assignment's seed, so that the book does not print the first variants of its pool
@@ -29,7 +31,7 @@ def self_check(problem: str | Problem) -> "SelfCheck":
     <self-check: Quick check: The night pharmacy>
     """
     definition = problem if isinstance(problem, Problem) else bank.find(str(problem))
-    return SelfCheck(with_credit(compile_problem(definition, VARIANTS, SEED), definition))
+    return SelfCheck(compile_problem(definition, VARIANTS, SEED), definition)
 
 
 class SelfCheck(Widget):
@@ -39,8 +41,8 @@ class SelfCheck(Widget):
     _script = "self_check.js"
     _styles = ("self_check.css",)
 
-    def __init__(self, compiled: Compiled) -> None:
-        self._problem = compiled
+    def __init__(self, compiled: Compiled, definition: Problem) -> None:
+        self._problem, self._definition = finished(compiled, definition), definition
 
     def _alt(self) -> str:
         return f"{LEVELS[self._problem['difficulty']]}: {self._problem['title']}"
@@ -55,17 +57,17 @@ class SelfCheck(Widget):
         }
 
     def _variant(self, index: int) -> Data:
-        problem, drawn = self._problem, self._problem["variants"][index]
+        problem = self._problem
         labelled = zip(sheets.labels(problem), problem["parts"], strict=True)
         return {
-            "statement": _html(fill(problem["statement"], drawn["given"])),
+            "statement": _html(sheets.filled(problem, index, problem["statement"])),
             "parts": [self._part(index, label, spec) for label, spec in labelled],
-            "hint": _html(drawn["hint"]),
+            "hint": _html(sheets.hint_text(problem, index)),
             "solution": _html(sheets.solution_text(problem, index)),
         }
 
     def _part(self, index: int, label: str, spec: Spec) -> Data:
-        prompt = label + fill(spec["prompt"], self._problem["variants"][index]["given"])
+        prompt = label + sheets.filled(self._problem, index, spec["prompt"])
         if spec["kind"] == "written":
             return {"kind": "written", "prompt": _html(prompt)}
         if spec["kind"] != "function":
@@ -74,7 +76,9 @@ class SelfCheck(Widget):
             key, prompt = self._problem["keys"][spec["name"]]["trial"], f"{prompt}\n\n{_trial_text(spec)}"
             spec = spec | {"kind": "array" if shape(key["value"]) else "number", "tolerance": key["rel"]}
         key = key | {"scales": [scale | {"message": escape(scale["message"])} for scale in key.get("scales", [])]}
-        slips = [{"value": slip["value"], "message": _html(slip["message"], inline=True)} for slip in key["slips"]]
+        if "conditions" in key:
+            key["conditions"] = [one | {"message": _html(one["message"], inline=True)} for one in key["conditions"]]
+        slips = [slip | {"message": _html(slip["message"], inline=True)} for slip in key["slips"]]
         return {
             "kind": spec["kind"],
             "name": spec["name"],
@@ -82,20 +86,28 @@ class SelfCheck(Widget):
             "note": sheets.answer_note(spec),
             "perCent": is_per_cent(spec.get("unit", "")),
             "rule": RULES.get(spec.get("must_be", "")),
+            "variables": spec.get("variables"),
+            "spellings": spellings(spec.get("variables", [])),
             "shape": shape(key["value"]),
             "options": [[word, _html(text, inline=True)] for word, text in spec.get("options", [])],
             "key": {**key, "slips": slips},
         }
 
     def _printed(self, mime: str = "image/png") -> tuple[Bundle, Bundle]:
-        question = sheets.question_text(self._problem, 0)
+        if mime != "application/pdf":
+            return {}, {}  # what follows is MyST, which only the book's builder reads
+        given = self._problem["variants"][0]["given"]
+        pictures = self._problem.get("pictures", {}) | for_print(self._definition, given)
+        variant = self._problem["variants"][0] | {"figures": {}}
+        question = sheets.question_text(self._problem | {"pictures": pictures, "variants": [variant]}, 0)
+        question = DOWNLOAD.sub(r"`\1` (on the website)", PICTURE.sub(self._printable, question))
         return {"text/markdown": f"::::{{admonition}} {self._alt()}\n:class: problem\n\n{question}\n::::"}, {}
 
-    def _repr_mimebundle_(self, **options: Any) -> tuple[Bundle, Bundle]:
-        data, metadata = super()._repr_mimebundle_(**options)
-        if os.environ.get("QTEACH_OUTPUT") != "print":
-            data.pop("text/markdown", None)  # the admonition is MyST, which only the book's builder reads
-        return data, metadata
+    def _printable(self, picture: re.Match[str]) -> str:
+        if picture[2].startswith(("data:image/png", "data:image/jpeg")):
+            return picture[0]
+        warnings.warn(f"{self._definition.id}: the PDF cannot hold an SVG or GIF file. Give a PNG.", stacklevel=1)
+        return f"*(Picture: {picture[1]})*"
 
 
 def _trial_text(spec: Spec) -> str:

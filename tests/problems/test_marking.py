@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from qteach.problems.marking import mark, mark_function
+from qteach.problems.function_marking import mark_function
+from qteach.problems.marking import mark
 from qteach.problems.values import to_data
 
-NUMBER = {"kind": "number", "name": "x"}
+NUMBER = {"kind": "number", "name": "x", "unit": ""}
 VECTOR = {"kind": "array", "name": "x", "shape": [2]}
 MATRIX = {"kind": "array", "name": "x", "shape": [2, 2]}
 CHOICE = {"kind": "choice", "name": "x", "options": [["up", "Up"], ["down", "Down"]]}
@@ -34,7 +35,8 @@ def test_any_kind_of_number_is_read(answer):
         (float("inf"), "infinite"),
         (True, "True"),
         (np.True_, "True"),
-        ("1", "text. Leave out the quotes"),
+        ("1", "text. Give only digits, with no quotes"),
+        ("80.7%", "no per cent sign: `0.25`"),
         ([1, 1], "a list of 2 numbers"),
         ((2, 33), "with a point, not a comma"),
         ([], "a list of 0 numbers"),
@@ -53,10 +55,10 @@ def test_what_is_not_a_number_is_named_and_earns_nothing(answer, words):
     assert words in result.message
 
 
-def test_tolerance_is_relative_and_a_near_miss_is_told_so():
+def test_tolerance_is_relative():
     assert verdict(NUMBER, 1e-8, 1.004e-8).right
     assert not verdict(NUMBER, 1e-8, 0).right
-    assert "Close" in verdict(NUMBER, 2.0, 2.011).message
+    assert not verdict(NUMBER, 2.0, 2.011).right
     assert not verdict(NUMBER, 400, 401, rel=0).right
 
 
@@ -65,7 +67,7 @@ def test_tolerance_is_relative_and_a_near_miss_is_told_so():
     [
         (NUMBER, 12, 0.2, "60 times too small"),
         (NUMBER, 0.5, 1801, "3600 times too large"),
-        (NUMBER, 12, -3, "negative"),
+        (NUMBER | {"must_be": "non-negative"}, 12, -3, "negative"),
         (NUMBER, -12, -3, "Not right."),
         (MATRIX, [[-60, 60], [6, -6]], [[-1, 1], [0.1, -0.1]], "60 times too small"),
         (VECTOR, [0.25, 0.75], [1, 3], "must add up to 1"),
@@ -73,7 +75,7 @@ def test_tolerance_is_relative_and_a_near_miss_is_told_so():
         (VECTOR, [2, 6], [1, 3], "Not right."),
     ],
 )
-def test_a_wrong_scale_is_named_and_earns_nothing(spec, value, answer, words):
+def test_a_wrong_scale_is_named_and_is_not_right(spec, value, answer, words):
     result = verdict(spec, value, answer)
     assert words in result.message
     assert not result.right
@@ -118,9 +120,9 @@ def test_function_feedback_describes_the_case_and_hides_its_arguments():
     key = {"cases": cases, "rel": 1e-6, "abs": 1e-12, "slips": [{"values": [2, 1], "message": "One too many."}]}
     assert mark_function(key, [1, 0]).right
     assert mark_function(key, [2, 1]).message == "One too many."
-    count = "Right on 1 of 2 test inputs, and the marks need them all."
-    assert mark_function(key, [1, None]).message == f"{count} One where it raises an error or returns nothing: none."
-    assert mark_function(key, [3, 0]).message == f"{count} One where it gives a wrong result: a usual day."
+    count = "Right on 1 of 2 test inputs."
+    assert mark_function(key, [1, None], ["", "KeyError"]).message == f"{count} Given “none”, it raises `KeyError`."
+    assert mark_function(key, [3, 0]).message == f"{count} Given “a usual day”, it gives a wrong result."
     assert mark_function(key, [100, 0]).message == "That is 100 times too large. Check your units."
     assert not mark_function(key, [True, False]).right
     assert not mark_function(key, []).right

@@ -66,3 +66,20 @@ def test_work_already_collected_is_recognised(course):
         download.write(course / "submitted/zoë7/hw/hw.ipynb", "bergzoe_LATE_501_9001_hw.ipynb")
     (course / "submitted/zoë7/hw/repair.txt").write_text("Now only the record can tell that it is the same work.")
     assert "0 new, 0 replaced, 1 unchanged" in qteach(course, "collect", "hw", "download.zip")
+
+
+def test_marks_stay_all_or_nothing_until_the_instructor_asks(course):
+    notebook = Notebook.solved(course, "007")
+    notebook.add("answer_desk", "W *= 60")
+    notebook.hand_in(course, "007")
+
+    def desk_after(*command):
+        qteach(course, *command)
+        qteach(course, "grade", "hw")
+        found = report(course, "007")
+        return Course.find(course).load_pool("hw")["format"], found["scores"]["check_desk"], found["flags"]
+
+    assert desk_after("rekey", "hw") == (1, 1, [])
+    assert desk_after("rekey", "hw", "--fair") == (2, 2, [])
+    assert desk_after("rekey", "hw") == (2, 2, [])
+    assert desk_after("rekey", "hw", "--strict") == (2, 1, [])

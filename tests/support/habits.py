@@ -79,7 +79,7 @@ def helper_at_the_top(w):
 
 @habit
 def helper_at_the_end(w):
-    w.nb.cells.append(code(f"def late_{w.id}({w.numbers}): return {w.take()}"))
+    w.nb.cells.insert(-1, code(f"def late_{w.id}({w.numbers}): return {w.take()}"))
     w.after.append(f"{w.name} = late_{w.id}({w.numbers})")
 
 
@@ -125,7 +125,7 @@ def corrected_below(w):
 def corrected_at_the_end(w):
     fetch = f"lam, mu = homework.given('{w.id}')\n" * bool(w.numbers)
     lines = "".join(f"{name} = {value}\n" for name, value in w.lines.items())
-    w.nb.cells.append(code(fetch + lines + w.check))
+    w.nb.cells.insert(-1, code(fetch + lines + w.check))
     w.lines[w.name] = WRONG[w.name]
 
 
@@ -235,7 +235,7 @@ def answer_moved_below_its_check(w):
 @habit
 def cells_swapped(w):
     """The problem is moved to the end, where it can use a helper that the last problem defines."""
-    w.nb.cells.append(code(f"def moved_{w.id}({w.numbers}): return {w.take()}"))
+    w.nb.cells.insert(-1, code(f"def moved_{w.id}({w.numbers}): return {w.take()}"))
     w.after.append(f"{w.name} = moved_{w.id}({w.numbers})")
     w.moves.append(lambda: w.nb.cells.extend(w.nb.remove(f"{kind}_{w.id}") for kind in ("answer", "check")))
 
@@ -257,7 +257,7 @@ def write_notebook(root, student, seed):
         for move in work.moves:
             move()
     if rng.random() < 0.2:
-        nb.cells.append(code("for id in ('desk', 'switch', 'loss', 'last'):\n    homework.check(id)"))
+        nb.cells.insert(-1, code("for id in ('desk', 'switch', 'loss', 'last'):\n    homework.check(id)"))
     return nb, files, used, meant_wrong
 
 
@@ -270,9 +270,9 @@ def right_in_jupyter(path):
     last = {}
     for cell in notebook.cells:
         shown = [output.get("data", {}).get("text/markdown", "") for output in cell.get("outputs", [])]
-        verdicts = [text for text in shown if re.match(r"\*\*[✓✗○]", text)]
+        verdicts = [text for text in shown if " here; " in text]
         for id in re.findall(r"homework\.check\(.(\w+).\)", cell.source) if verdicts else []:
-            last[id] = re.findall(r"\*\*✓\*\* `(\w+)", verdicts[-1])
+            last[id] = re.findall(r"\*\*✓\*\*[^`]*`(\w+)", verdicts[-1])
     return {(id, name) for id, names in last.items() for name in names}
 
 

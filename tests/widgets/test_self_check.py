@@ -48,8 +48,27 @@ def test_the_page_and_the_marker_agree(page, tmp_path):
     for rows in [[[-1, 1], [2, -2]], [[-1, 1], [2, 2]], [[0, 0], [0, 0]], [[-24, 24], [48, -48]]]:
         said.add(message := mark(matrix, keys["Q"], rows).message)
         assert answer(root, "Q", *rows[0], *rows[1]).inner_text() == message
-    assert len(said) == 10
+    assert len(said) == 9  # so many kinds of verdict were compared
     expect(answer(root, "Q", -1, 2, 1, -2)).to_contain_text("transpose")
+
+
+def test_the_page_recognises_a_carried_error_and_a_percentage(page, tmp_path):
+    def share():
+        busy = 24
+        idle = 100 - busy
+        return locals()
+
+    parts = [Number("busy", "How many per cent?", unit="per cent"), Number("idle", "And not?", follows="100 - busy")]
+    root = show(page, tmp_path, qt.self_check(kiosk(share, given={}, statement="A.", parts=parts, solution="B.")))
+    assert [answer(root, "busy", text).get_attribute("data-outcome") for text in ("24%", "24", "0.24", "30")] == [
+        "right",
+        "right",
+        "partial",
+        "wrong",
+    ]
+    expect(answer(root, "idle", 70)).to_have_text("This follows correctly from your earlier answer.")
+    answer(root, "busy", "")
+    expect(answer(root, "idle", 70)).to_have_text("Not right.")
 
 
 def test_the_page_says_that_a_distribution_must_add_up_to_one(page, tmp_path):

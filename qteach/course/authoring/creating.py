@@ -18,9 +18,9 @@ from qteach.course.notebook.pool import FORMAT, Pool, compress, decompress
 from qteach.errors import UserError
 from qteach.problems import Problem
 from qteach.problems.compiling import compile_problem
-from qteach.problems.credit import with_credit
 from qteach.problems.files import read_folder
 from qteach.problems.formats import Policy
+from qteach.widgets.problem_figures import finished
 
 TEMPLATES = Path(__file__).parent / "templates"
 VARIANTS = 200
@@ -74,7 +74,7 @@ def new_assignment(
     ids = [problem.id for problem in problems]
     if twice := [id for id in ids if ids.count(id) > 1]:
         raise UserError(f"{twice[0]} is listed twice. An assignment can hold a problem only once.")
-    compiled = [with_credit(compile_problem(problem, VARIANTS, seed), problem, policy) for problem in problems]
+    compiled = [finished(compile_problem(problem, VARIANTS, seed), problem, policy) for problem in problems]
     pool = Pool(format=FORMAT, name=name, title=title or name, graded=graded, problems=compiled)
     if install_from := course.settings.install_from:
         pool["install_from"] = install_from

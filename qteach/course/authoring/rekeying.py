@@ -13,8 +13,8 @@ from qteach.course.notebook.pool import FORMAT, Pool, compress, for_students, to
 from qteach.course.notebook.setting_up import SETUP_CALL
 from qteach.errors import UserError
 from qteach.problems.compiling import rekeyed
-from qteach.problems.credit import with_credit
 from qteach.problems.formats import Policy
+from qteach.widgets.problem_figures import finished
 
 
 def rekey_assignment(course: Course, name: str, say: Callable[[str], None], policy: Policy | None = None) -> list[str]:
@@ -28,7 +28,7 @@ def rekey_assignment(course: Course, name: str, say: Callable[[str], None], poli
         definition = bank.find(problem["id"], course.root / "problems")
         corrected = rekeyed(problem, definition)
         if wanted := policy or problem.get("policy"):
-            corrected = with_credit(corrected, definition, wanted)
+            corrected = finished(corrected, definition, wanted)
         problems.append(corrected)
         if corrected != problem:
             changed.append(definition.id)

@@ -9,11 +9,12 @@ from IPython.display import display
 
 from qteach.course.execution.protocol import RECORD
 from qteach.course.notebook.answers import Variables, record
-from qteach.course.notebook.assignment import unpacked
+from qteach.course.notebook.assignment import save_data, unpacked
+from qteach.problems.given import listed, with_arrays
 
 
 class Recorder:
-    """``problems`` is JSON that maps each problem's id to its ``given`` numbers and its ``questions``."""
+    """``problems`` is JSON with each problem's ``given`` numbers, ``datasets``, ``files`` and ``questions``."""
 
     def __init__(self, problems: str, namespace: dict[str, Any]) -> None:
         self._problems, self._namespace, self._variables = json.loads(problems), namespace, Variables()
@@ -21,15 +22,19 @@ class Recorder:
 
     def given(self, problem: str) -> Any:
         self.forget_others(problem)
-        given = self._problems[problem]["given"]
-        print(", ".join(f"{name} = {value!r}" for name, value in given.items()))
-        return unpacked(given)
+        about = self._problems[problem]
+        save_data(about["files"])
+        print(", ".join(listed(about["given"], about["datasets"])))
+        return unpacked(about["given"], about["datasets"])
 
     def check(self, problem: str) -> None:
         answers = self._variables.check(problem, self._problems[problem]["questions"], self._namespace)
         display({RECORD: {"problem": problem, "answers": answers, "checked": True}}, raw=True)
 
-    # A student's notebook calls only those two. The rest are the marker's own steps.
+    def summary(self) -> None:
+        """The marker makes its own."""
+
+    # A student's notebook calls only those. The rest are the marker's own steps.
 
     def look(self, problem: str) -> None:
         """Record answers that the student has not checked."""
@@ -41,6 +46,8 @@ class Recorder:
 
     def begin(self, problem: str) -> None:
         """Set a problem's numbers and clear its answers, as running its blank answer cell would."""
-        for question in self._problems[problem]["questions"]:
+        about = self._problems[problem]
+        for question in about["questions"]:
             self._namespace.pop(question["name"], None)
-        self._namespace.update(copy.deepcopy(self._problems[problem]["given"]), homework=self)
+        save_data(about["files"])
+        self._namespace.update(with_arrays(copy.deepcopy(about["given"]), about["datasets"]), homework=self)

@@ -6,6 +6,7 @@ from qteach.course.execution.executor import execute
 from qteach.course.execution.sandbox import Sandbox
 from qteach.course.grading.marking import mark_notebook, typed_id
 from qteach.course.grading.restoring import restore
+from qteach.course.notebook.assignment import own_id
 from qteach.course.notebook.cells import problem_cells, setup_cell
 from qteach.course.notebook.pool import from_text
 from qteach.course.notebook.reading import read_cells, setup_of
@@ -25,7 +26,7 @@ def check_notebook(path: Path) -> list[str]:
     for number, compiled in enumerate(pool["problems"], 1):
         template += problem_cells(number, compiled)
     restored = restore(template, cells)
-    student_id, sandbox = typed_id(restored.cells), Sandbox(home=path.resolve().parent)
+    student_id, sandbox = own_id(typed_id(restored.cells)), Sandbox(home=path.resolve().parent)
     marked = mark_notebook(pool, restored, student_id, lambda steps: execute(steps, sandbox, {}))
 
     whose = f"the numbers of '{student_id}'" if student_id else "the example numbers, because student_id is empty"

@@ -12,9 +12,8 @@ from qteach.course.grading.report import ProblemReport
 from qteach.course.grading.restoring import Restored, sections
 from qteach.course.notebook.cells import grade_id, problem_of
 from qteach.course.notebook.judging import judge
-from qteach.course.notebook.pool import from_text
-from qteach.errors import UserError
-from qteach.problems.formats import Compiled, Data, Value
+from qteach.course.notebook.pool import numbers_in
+from qteach.problems.formats import Compiled, Data
 
 # Errors that a student's own Python raises as well. Any other may come from the marker's surroundings.
 SLIPS = {
@@ -42,7 +41,7 @@ def doubts(master: MasterCopy, hand_in: HandIn, marked: Marked, scores: dict[str
         yield from _about_answers(pool[problem["id"]], problem, hand_in)
     if all(name.startswith("written_") for name in lost):
         return
-    if hand_in.packed not in (None, master.packed) and _numbers(hand_in.packed) != _numbers(master.packed):
+    if hand_in.packed not in (None, master.packed) and numbers_in(hand_in.packed or "") != numbers_in(master.packed):
         yield "The set-up cell differs from the released one, so the student may have seen other numbers."
     yield from _about_files(master, hand_in)
     yield from _about_errors(master, hand_in, marked)
@@ -69,14 +68,6 @@ def may_be_answered_elsewhere(name: str, master: MasterCopy, hand_in: HandIn, ma
     return bool(hand_in.for_a_person(master))
 
 
-def _numbers(packed: str | None) -> list[Value]:
-    """The given numbers in a set-up cell's data. New keys or a new policy leave those as they were."""
-    try:
-        return [variant["given"] for problem in from_text(packed or "")["problems"] for variant in problem["variants"]]
-    except (UserError, LookupError, TypeError):
-        return []
-
-
 def _is_below_checks(restored: Restored, place: int) -> bool:
     """Working above a problem's check belongs to its automatic parts."""
     above = [name for cell in restored.cells[:place] if (name := grade_id(cell))]
@@ -93,7 +84,7 @@ def _about_answers(problem: Compiled, marked: ProblemReport, hand_in: HandIn) ->
             yield f"{id}: {name} has more than one value, and the one that earned the marks is not the last checked."
         if part["score"] == part["max_score"] or not checks:
             continue
-        for sign, value in re.findall(rf"\*\*([✓●])\*\* `{name}(?: = ([^`]+))?`", checks[-1]):
+        for sign, value in re.findall(rf"\*\*([✓●])\*\*[^`\n]*`{name}(?: = ([^`]+))?`", checks[-1]):
             was_better = sign == "✓" or part["outcome"] in ("missing", "unreadable")
             with suppress(ValueError):
                 was_better = (

@@ -12,7 +12,9 @@ from qteach.course.grading.report import Report
 from qteach.course.notebook.cells import grade_id
 from qteach.course.notebook.reading import Cell
 from qteach.course.notebook.setting_up import SETUP_CALL
+from qteach.problems.attachments import DOWNLOAD
 from qteach.problems.formats import Data
+from qteach.problems.sheets import filled
 
 DEFUSED = "<\u200b"  # with a zero-width space after it, "<" opens no tag, and still reads well in a formula
 FILES = "files"  # the id of the cell that shows what else was handed in
@@ -30,7 +32,7 @@ def marked_cells(master: MasterCopy, hand_in: HandIn, marked: Marked, report: Re
         if cell["cell_type"] == "code":
             cells.append(cell | {"outputs": _outputs(cell, original, marked.outcomes.get(place, Outcome()), report)})
         elif grade_id(cell) and not cell["metadata"]["nbgrader"]["solution"]:
-            cells.append(cell)  # the instructor's own
+            cells += [cell, *_own_question(master, cell, report)]  # the instructor's own
         else:
             cells.append(cell | _as_text(cell["source"], original.pictures, album))
     if album.missing and None in report["scores"].values():
@@ -46,8 +48,21 @@ def remarks_cell(remarks: list[str]) -> Data:
     return {"cell_type": "markdown", "id": "remarks", "metadata": {}, "source": f"**Marker:**\n{text}"}
 
 
+def _own_question(master: MasterCopy, cell: Data, report: Report) -> list[Data]:
+    """Under a statement with blanks, the statement as this student had it."""
+    for marked in (marked for marked in report["problems"] if grade_id(cell) == f"problem_{marked['id']}"):
+        problem = next(problem for problem in master.pool["problems"] if problem["id"] == marked["id"])
+        if problem["variants"][0]["given"]:
+            text = DOWNLOAD.sub(r"`\1`", filled(problem, marked["variant"], problem["statement"]))
+            source = f"**With this student's numbers.** {text}"
+            return [{"cell_type": "markdown", "id": f"{cell['id']}-own", "metadata": {}, "source": source}]
+    return []
+
+
 def _as_text(source: str, pasted: dict[str, str], album: pictures.Album) -> Data:
     text, attachments = album.embed(source, pasted)
+    # Formgrader would follow a link of any kind, a script too.
+    text = re.sub(r"\](?=\((?!attachment:|https?://|[\w%./~-]+\))|:)", "]\u200b", text)
     cell: Data = {"cell_type": "markdown", "source": re.sub(r"<(?=[A-Za-z/!?])", DEFUSED, text)}
     return cell | {"attachments": attachments}
 

@@ -11,6 +11,7 @@ from qteach.course.grading.restoring import sections
 from qteach.course.notebook.answers import questions
 from qteach.course.notebook.cells import given_line, grade_id
 from qteach.course.notebook.setting_up import SETUP_CALL
+from qteach.problems.attachments import data_files
 from qteach.problems.formats import Compiled, Data
 
 
@@ -35,7 +36,12 @@ def plan(
     Given ``blanks``, the answer cells that are untouched, it also forgives work that stands above a problem's numbers.
     """
     about = {
-        id: {"given": problem["variants"][variants[id]]["given"], "questions": questions(problem)}
+        id: {
+            "given": problem["variants"][variants[id]]["given"],
+            "datasets": list(problem.get("datasets", ())),
+            "files": data_files(problem, variants[id]),
+            "questions": questions(problem),
+        }
         for id, problem in problems.items()
     }
     start = "from qteach.course.execution.recorder import Recorder as _Recorder"

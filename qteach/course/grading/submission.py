@@ -1,6 +1,7 @@
 """Marking one student's folder. Whatever is in it, the result is a report; nothing here writes to the course."""
 
 import hashlib
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,7 +55,7 @@ def _grade(master: MasterCopy, student: str, execute: Execute, report: Report) -
     report["problems"] = marked.problems
     _score(master, hand_in, marked, report)
     report["flags"] += [*hand_in.flags, *doubts(master, hand_in, marked, report["scores"])]
-    _compare_ids(student, typed_id(hand_in.restored.cells), report)
+    _compare_ids(student, typed_id(hand_in.restored.cells) or _shown_id(hand_in), report)
     report["flags"] = list(dict.fromkeys(report["flags"]))[:20]
     return marked_cells(master, hand_in, marked, report)
 
@@ -85,6 +86,12 @@ def _score(master: MasterCopy, hand_in: HandIn, marked: Marked, report: Report) 
         # What a manual mark for this cell would be a mark of.
         report["digests"][name] = hashlib.sha256(repr(answer).encode()).hexdigest()[:16]
     report["notes"] = list(dict.fromkeys(report["notes"]))
+
+
+def _shown_id(hand_in: HandIn) -> str:
+    """The id in the saved questions. On a JupyterHub it comes from the login, and nobody types it."""
+    found = re.search(r"\(id `([^`]+)`\)", "".join(cell.shown for cell in hand_in.cells))
+    return found[1] if found else ""
 
 
 def _compare_ids(student: str, typed: str, report: Report) -> None:

@@ -18,6 +18,7 @@ class Question(TypedDict):
     """What to record: a part's name and, for a function, the arguments to call it with. No answer is in it."""
 
     name: str
+    formula: NotRequired[bool]
     examples: NotRequired[list[list[Value]]]
     cases: NotRequired[list[list[Value]]]
 
@@ -46,6 +47,8 @@ def questions(problem: Compiled) -> list[Question]:
             cases = problem["keys"][spec["name"]]["cases"] if "keys" in problem else []
             question["examples"] = [case["arguments"] for case in spec["examples"]]
             question["cases"] = [case["arguments"] for case in cases]
+        elif spec["kind"] == "formula":
+            question["formula"] = True
         asked.append(question)
     return asked
 
@@ -58,6 +61,8 @@ def record(asked: list[Question], namespace: Mapping[str, Any]) -> dict[str, Ans
         if "cases" in question and callable(value):
             found[question["name"]] = _try_out(value, question)
         else:
+            is_sympy = "formula" in question and hasattr(value, "free_symbols")
+            value = str(getattr(value, "rhs", value)) if is_sympy else value
             found[question["name"]] = {"value": _as_data(value)}
     return found
 

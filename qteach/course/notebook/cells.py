@@ -12,8 +12,9 @@ import textwrap
 from qteach.course.notebook.answers import automatic
 from qteach.course.notebook.pool import Pool, for_students, to_text, variant_of
 from qteach.course.notebook.setting_up import setup_source
-from qteach.problems.formats import Compiled, Data, Spec, Variant
-from qteach.problems.sheets import examples, labels, tolerance_note
+from qteach.problems import attachments
+from qteach.problems.formats import Compiled, Data, Spec
+from qteach.problems.sheets import given_text, labels, task_text
 from qteach.problems.templates import unfilled
 
 SETUP = "qteach_setup"
@@ -28,13 +29,14 @@ PICTURE = re.compile(
 )
 
 INSTRUCTIONS = """\
-1. Type your student id in the next cell. It decides your numbers; if you are studying alone, any word will do. Run \
-that cell and the folded set-up cell under it, and do so again whenever the kernel restarts.
-2. Run a problem's answer cell to see your numbers. Then replace each `...` with your answer. Calculate with the \
-variables, not with rounded numbers, and add cells if you need them.
+1. Type your student id in the next cell. It decides your numbers. On your course's JupyterHub leave it empty, and \
+your login is used; if you are studying alone, any word will do. Run that cell and the folded set-up cell under it, \
+and do so again whenever the kernel restarts.
+2. Run a problem's answer cell to read it with your numbers in the blanks. Then replace each `...` with your answer. \
+Add cells if you need them.
 3. Run the check under it. {checks} {policy}
 4. Before you hand in, restart the kernel, run all cells and save: your notebook is marked by running it from the top. \
-In a terminal, `qteach check {name}.ipynb` runs it in the same way and sums up.\
+The last cell sums up, and says what is unanswered.\
 """
 CHECKS = {
     False: "It tells you what is right, and names the likely slip in what is not.",
@@ -53,15 +55,16 @@ def solution_notebook(pool: Pool) -> Data:
         "language_info": {"name": "python"},
     }
     policy = POLICIES[pool["problems"][0].get("policy", "strict")]
-    instructions = _reading(pool) + INSTRUCTIONS.format(checks=CHECKS[pool["graded"]], policy=policy, name=pool["name"])
+    instructions = _reading(pool) + INSTRUCTIONS.format(checks=CHECKS[pool["graded"]], policy=policy)
     cells = [
         _cell("markdown", "qteach_title", f"# {pool['title']}\n\n{instructions}"),
         _cell("code", "qteach_id", 'student_id = ""  # between the quotes, as your instructor has it', role=None),
         setup_cell(pool["name"], to_text(for_students(pool)), pool.get("install_from", "")),
     ]
     for number, problem in enumerate(pool["problems"], 1):
-        variant = problem["variants"][variant_of(pool["name"], problem, "")]
+        variant = variant_of(pool["name"], problem, "")
         cells += [*problem_cells(number, problem), _worked_solution(problem, variant)]
+    cells.append(_cell("code", "qteach_summary", "homework.summary()  # where you stand, and what is left"))
     return {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
 
 
@@ -74,9 +77,10 @@ def setup_cell(name: str, data: str, install_from: str = "") -> Data:
 def problem_cells(number: int, problem: Compiled) -> list[Data]:
     """A problem's cells. Without the model answer in ``problem``, the answer cell holds the student's blanks."""
     id, parts = problem["id"], list(zip(labels(problem), problem["parts"], strict=True))
-    prompts = [label + _prompt(spec) for label, spec in parts if spec["kind"] != "written"]
-    heading = f"## Problem {number}. {problem['title']}"
-    cells = [_cell("markdown", f"problem_{id}", "\n\n".join([heading, unfilled(problem["statement"]), *prompts]))]
+    blocks = [f"## Problem {number}. {problem['title']}", problem["statement"]]
+    blocks += [label + task_text(spec) for label, spec in parts if spec["kind"] != "written"]
+    blocks += ["*Run the next cell to read this with your own numbers.*"] if problem["variants"][0]["given"] else []
+    cells = [_cell("markdown", f"problem_{id}", _fixed(problem, "\n\n".join(blocks)))]
     if specs := automatic(problem):
         blanks = "\n".join(map(_blank, specs)).strip()
         body = f"### BEGIN SOLUTION\n{problem['code']}\n### END SOLUTION" if "code" in problem else blanks
@@ -87,7 +91,7 @@ def problem_cells(number: int, problem: Compiled) -> list[Data]:
         cells.append(_cell("code", f"answer_{id}", given_line(problem)))
     for index, (label, spec) in enumerate(parts):
         if spec["kind"] == "written":
-            cells.append(_cell("markdown", f"prompt_{id}_{index}", label + _prompt(spec)))
+            cells.append(_cell("markdown", f"prompt_{id}_{index}", _fixed(problem, label + task_text(spec))))
             source = "=== BEGIN SOLUTION ===\nSee the worked solution below.\n=== END SOLUTION ==="
             source = f"**Answer to {number}{label.strip('* ')}.**\n\n{source if 'code' in problem else WRITTEN_BLANK}"
             name = f"written_{id}_{index}"
@@ -117,10 +121,6 @@ def notebook_bytes(notebook: Data) -> bytes:
     return (text + "\n").encode(errors="replace")
 
 
-def marks_in_words(points: float) -> str:
-    return f"{points:g} mark{'' if points == 1 else 's'}"
-
-
 def _reading(pool: Pool) -> str:
     """A paragraph that names the chapters, if the problems have any."""
     chapters = [str(number) for number in sorted({problem["chapter"] or 0 for problem in pool["problems"]} - {0})]
@@ -131,15 +131,15 @@ def _reading(pool: Pool) -> str:
     return f"This goes with {listed} of the book.{solutions}\n\n"
 
 
-def _prompt(spec: Spec) -> str:
-    lines = [unfilled(spec["prompt"])]
-    notes = [f"in {spec['unit']}" if spec.get("unit") else "", tolerance_note(spec)]
-    if spec["kind"] == "function":
-        notes = ["without qteach's solvers", f"{tolerance_note(spec)} on each of several unseen inputs"]
-        lines += [f"- {example}" for example in examples(spec)]
-    lines += [f'- `"{word}"`: {text}' for word, text in spec.get("options", [])]
-    how = "In words" if spec["kind"] == "written" else ", ".join(filter(None, [f"Answer as `{spec['name']}`", *notes]))
-    return "\n".join([f"{lines[0]} *({how}; {marks_in_words(spec['points'])}.)*", "", *lines[1:]]).strip()
+def _fixed(problem: Compiled, template: str) -> str:
+    """Text that is the same for every student: with blanks for their numbers, and words for their figures."""
+    drawn = problem["variants"][0].get("figures", {})
+    text = attachments.PICTURE.sub(
+        lambda found: f"*(A figure of your own: {found[1]})*" if found[2] in drawn else found[0], template
+    )
+    for name in problem.get("datasets", {}):
+        text = re.sub(rf"<<\s*{name}\s*>>", f"`{attachments.file_name(problem, name)}`", text)
+    return attachments.embedded(problem, 0, unfilled(text))
 
 
 def _blank(spec: Spec) -> str:
@@ -147,6 +147,8 @@ def _blank(spec: Spec) -> str:
         return f"\ndef {spec['name']}({', '.join(spec['parameters'])}):\n    ...\n"
     if spec["kind"] == "choice":
         note = " or ".join(f'"{word}"' for word, _ in spec["options"])
+    elif spec["kind"] == "formula":
+        note = f"a formula in {', '.join(spec['variables'])}: in quotes, or from SymPy"
     elif spec["kind"] == "array":
         note = " by ".join(map(str, spec["shape"])) + (" numbers" if len(spec["shape"]) == 1 else " matrix")
     else:
@@ -164,9 +166,11 @@ def given_line(problem: Compiled) -> str:
     return "(\n" + textwrap.indent(textwrap.fill(names, 92), "    ") + f"\n) = {call}"
 
 
-def _worked_solution(problem: Compiled, variant: Variant) -> Data:
-    numbers = ", ".join(f"`{name} = {value!r}`" for name, value in variant["given"].items())
-    source = f"**Worked solution**{f', for {numbers}' if numbers else ''}.\n\n{variant['solution']}"
+def _worked_solution(problem: Compiled, variant: int) -> Data:
+    numbers, text = given_text(problem, variant), problem["variants"][variant]["solution"]
+    source = (
+        f"**Worked solution**{f', for {numbers}' if numbers else ''}.\n\n{attachments.embedded(problem, variant, text)}"
+    )
     cell = _cell("markdown", f"solution_{problem['id']}", source, role=None)
     cell["metadata"]["tags"] = [SECRET]
     return cell

@@ -11,7 +11,8 @@ import unicodedata
 from typing import NotRequired, TypedDict
 
 from qteach.errors import UserError
-from qteach.problems.formats import Compiled, Variant
+from qteach.problems.attachments import pictures_in
+from qteach.problems.formats import Compiled, Value, Variant
 
 FORMAT = 2
 
@@ -50,20 +51,35 @@ def for_students(pool: Pool) -> Pool:
 
 
 def _problem_for_students(problem: Compiled, graded: bool) -> Compiled:
-    variants = [
-        Variant(given=one["given"]) if graded else Variant(given=one["given"], keys=one["keys"], hint=one["hint"])
-        for one in problem["variants"]
-    ]
+    texts = [problem["statement"], *(spec["prompt"] for spec in problem["parts"])]
+    open_pictures = pictures_in(texts if graded else [*texts, problem["variants"][0]["hint"]])
+
+    def visible(pictures: dict[str, str]) -> dict[str, str]:
+        return {name: picture for name, picture in pictures.items() if name in open_pictures}
+
     shown = Compiled(
-        id=problem["id"],
-        title=problem["title"],
-        statement=problem["statement"],
-        parts=problem["parts"],
-        variants=variants,
+        id=problem["id"], title=problem["title"], statement=problem["statement"], parts=problem["parts"], variants=[]
     )
+    for one in problem["variants"]:
+        variant = (
+            Variant(given=one["given"]) if graded else Variant(given=one["given"], keys=one["keys"], hint=one["hint"])
+        )
+        shown["variants"].append(variant | {"figures": visible(one["figures"])} if "figures" in one else variant)
+    if "pictures" in problem:
+        shown["pictures"] = visible(problem["pictures"])
+    if "datasets" in problem:
+        shown["datasets"] = problem["datasets"]
     if "policy" in problem:
         shown["policy"] = problem["policy"]
     return shown if graded else shown | {"keys": problem["keys"]}
+
+
+def numbers_in(packed: str) -> list[Value]:
+    """The given numbers in a set-up cell's data. New keys, wording or policy leave those as they were."""
+    try:
+        return [variant["given"] for problem in from_text(packed)["problems"] for variant in problem["variants"]]
+    except (UserError, LookupError, TypeError):
+        return []
 
 
 def compress(data: Pool) -> bytes:

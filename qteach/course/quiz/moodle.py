@@ -4,6 +4,7 @@ A variant is one "embedded answers" (cloze) question, so its parts share their n
 so a written part gets a category of its own.
 """
 
+import base64
 import math
 import re
 from fractions import Fraction
@@ -13,11 +14,11 @@ from xml.sax.saxutils import unescape
 
 from qteach.course.notebook.pool import Pool
 from qteach.course.quiz.flat_formulas import flattened
-from qteach.course.quiz.questions import Contents, grid, margin, part_name, question_html
+from qteach.course.quiz.questions import Contents, grid, margin, part_name, question_html, with_files
 from qteach.problems.compiling import key_of
 from qteach.problems.formats import Compiled, Spec
 from qteach.problems.markup import to_html
-from qteach.problems.sheets import solution_text
+from qteach.problems.sheets import hint_text, solution_text
 from qteach.problems.values import entries
 
 CANNOT = {"function": "Moodle cannot run a student's function"}
@@ -26,7 +27,7 @@ CANNOT = {"function": "Moodle cannot run a student's function"}
 def moodle_xml(pool: Pool, variants: int, contents: Contents) -> bytes:
     quiz = Element("quiz")
     for number, problem in enumerate(pool["problems"], 1):
-        parts, count = contents.askable(problem, CANNOT), min(variants, len(problem["variants"]))
+        parts, count = contents.for_lms(problem, CANNOT), min(variants, len(problem["variants"]))
         automatic = [spec for spec in parts if spec["kind"] != "written"]
         pools = [(problem["title"], automatic)] if automatic else []
         pools += [(part_name(problem, spec), [spec]) for spec in parts if spec["kind"] == "written"]
@@ -64,7 +65,7 @@ def _question(problem: Compiled, variant: int, asked: list[Spec], name: str) -> 
         _text(question, "graderinfo", solution, format="html")
     else:
         _text(question, "generalfeedback", solution, format="html")
-        _text(question, "hint", to_html(problem["variants"][variant]["hint"], tex=True), format="html")
+        _text(question, "hint", to_html(hint_text(problem, variant), tex=True), format="html")
     return question
 
 
@@ -79,7 +80,7 @@ def _weights(problem: Compiled, variant: int, asked: list[Spec]) -> dict[str, in
 
 
 def _field(problem: Compiled, variant: int, weights: dict[str, int], spec: Spec) -> str:
-    if spec["kind"] == "written":
+    if spec["kind"] in ("written", "formula") or spec.get("many"):
         return ""
     key, weight = key_of(problem, variant, spec["name"]), weights[spec["name"]]
 
@@ -120,4 +121,8 @@ def _escaped(html: str) -> str:
 
 
 def _text(parent: Element, tag: str, text: str, **attributes: str) -> None:
-    SubElement(SubElement(parent, tag, attributes), "text").text = text
+    files: dict[str, bytes] = {}
+    element = SubElement(parent, tag, attributes)
+    SubElement(element, "text").text = with_files(text, files, "@@PLUGINFILE@@")
+    for name, content in files.items():
+        SubElement(element, "file", name=name, path="/", encoding="base64").text = base64.b64encode(content).decode()

@@ -1,18 +1,19 @@
 """A quiz on paper: lettered versions in one page of HTML, and their answers in another."""
 
+import re
 import string
 from functools import partial
 from html import escape
 from pathlib import Path
 
-from qteach.course.notebook.cells import marks_in_words
 from qteach.course.notebook.pool import Pool
 from qteach.course.quiz.questions import Contents, grid, margin, question_html
 from qteach.errors import UserError
+from qteach.problems.attachments import data_files
 from qteach.problems.compiling import key_of
 from qteach.problems.formats import Compiled, Spec
 from qteach.problems.markup import to_html
-from qteach.problems.sheets import examples, labels, solution_text
+from qteach.problems.sheets import answer_text, examples, labels, marks_in_words, solution_text
 from qteach.problems.templates import show
 
 CANNOT = {"simulated": "a simulation needs a computer"}
@@ -38,6 +39,9 @@ def printed_html(pool: Pool, versions: int, contents: Contents) -> tuple[bytes, 
             heading = f"<h2>{escape(name)} <small>{marks_in_words(points)} · version {letter}</small></h2>"
             asked = [spec["name"] for spec in parts]
             body = question_html(problem, variant, asked, partial(_space, problem, variant))
+            for file, text in data_files(problem, variant).items():
+                contents.files[f"{letter}-{file}"] = text.encode()
+            body = re.sub(r'<a href="data:text/csv[^>]*>(.*?)</a>', rf"the file <code>{letter}-\1</code>", body)
             questions += f"<section>{heading}{body}</section>"
             answers += f"<section>{heading}{_answers(problem, variant, parts)}</section>"
         top = f"<small>Version {letter} · {total}</small></h1>"
@@ -53,9 +57,9 @@ def _space(problem: Compiled, variant: int, spec: Spec) -> str:
     if spec["kind"] == "choice":
         options = "".join(f"<li>{to_html(text, inline=True)}</li>" for _, text in spec["options"])
         return f'<div class="answer choice"><ul>{options}</ul>{marks}</div>'
-    if spec["kind"] in ("function", "written"):
+    if spec["kind"] in ("function", "formula", "written"):
         cases = to_html("\n".join(f"- {example}" for example in examples(spec)))
-        lines = "<hr>" * (12 if spec["kind"] == "function" else 7)
+        lines = "<hr>" * {"function": 12, "formula": 3, "written": 7}[spec["kind"]]
         return f'{cases}<div class="answer"><div class="lines">{lines}</div>{marks}</div>'
     value = key_of(problem, variant, spec["name"])["value"]
     boxes = grid(value if isinstance(value, list) else [value], lambda _: "")
@@ -80,7 +84,9 @@ def _answer(problem: Compiled, variant: int, spec: Spec) -> str:
     if spec["kind"] == "choice":
         words = [word for word, _ in spec["options"]]
         return f"**Box {words.index(value) + 1}:** {dict(spec['options'])[value]}"
-    text = f"**{show(value, 5)}** {spec['unit']}"
+    text = f"**{answer_text(key, 5)}** {spec.get('unit', '')}"
+    if "formula" in key or "conditions" in key:
+        return "\n".join([text, "", *(f"- {one['message']}" for one in key.get("conditions") or key["slips"])])
     if spec["kind"] == "number" and spec["tolerance"] and value:
         text += f" (accept {show(value - margin(key, value), 5)} to {show(value + margin(key, value), 5)})"
     slips = [f"- {show(slip['value'])}: {slip['message']}" for slip in key["slips"] if not slip.get("usual")]

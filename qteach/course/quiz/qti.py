@@ -8,15 +8,17 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from html import escape
+from itertools import starmap
 
 from text2qti.config import Config
 from text2qti.err import Text2qtiError
+from text2qti.markdown import Image
 from text2qti.qti import QTI
 from text2qti.quiz import GroupStart, Quiz
 
 from qteach.course.notebook.pool import Pool
 from qteach.course.quiz.flat_formulas import flattened
-from qteach.course.quiz.questions import Contents, margin, part_name, question_html
+from qteach.course.quiz.questions import Contents, margin, part_name, question_html, with_files
 from qteach.errors import UserError
 from qteach.problems.compiling import key_of
 from qteach.problems.formats import Compiled, Key, Spec
@@ -34,7 +36,7 @@ LONGEST_FEEDBACK, LONGEST_QUESTION = 5 * 1024, 16 * 1024
 def qti_zip(pool: Pool, variants: int, contents: Contents) -> bytes:
     lines = [f"Quiz title: {_one_line(pool['title'])}"]
     for number, problem in enumerate(pool["problems"], 1):
-        for spec in contents.askable(problem, CANNOT):
+        for spec in contents.for_lms(problem, CANNOT):
             name = _one_line(f"{number}. {part_name(problem, spec)}")
             questions = _questions(problem, spec, range(min(variants, len(problem["variants"]))), contents)
             contents.pools.append((name, spec["points"], len(questions)))
@@ -55,6 +57,7 @@ def qti_zip(pool: Pool, variants: int, contents: Contents) -> bytes:
         for question in group.questions:
             question.points_possible = points
     quiz.points_possible = sum(points for _, points, _ in contents.pools)
+    quiz.images.update({image.id: image for image in starmap(Image, contents.files.items())})
     return bytes(QTI(quiz).zip_bytes())
 
 
@@ -90,6 +93,7 @@ def _questions(problem: Compiled, spec: Spec, variants: range, contents: Content
 
 def _fitted(html: str, longest: int, what: str, contents: Contents) -> str:
     """The HTML as a raw line, shortened if Canvas needs that. Most of its length is MathML, so no word is cut."""
+    html = with_files(html, contents.files, "%24IMS-CC-FILEBASE%24/images")
     terse = re.sub(r' (xmlns="[^"<>]*"|display="inline")(?=[^<>]*>)', "", html)  # HTML assumes both
     for form in (html, terse):
         if len(_raw(form)) <= longest:

@@ -1,13 +1,16 @@
 """Which parts of a problem a format can ask, and the text that goes round them."""
 
+import base64
+import hashlib
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from qteach.problems.attachments import ADDRESS, TYPES
 from qteach.problems.formats import Compiled, Key, Spec
 from qteach.problems.markup import to_html
-from qteach.problems.sheets import answer_note, labels
-from qteach.problems.templates import fill
+from qteach.problems.sheets import answer_note, filled, labels, with_note
 from qteach.problems.values import entries
 
 
@@ -17,6 +20,7 @@ class Contents:
 
     pools: list[tuple[str, float, int]] = field(default_factory=list)  # name, marks and number of variants
     remarks: list[str] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)  # that go into a package beside the questions
 
     def askable(self, problem: Compiled, cannot: Mapping[str, str]) -> list[Spec]:
         """The parts to ask. ``cannot`` gives the reason against each kind of part that the format cannot hold."""
@@ -29,6 +33,28 @@ class Contents:
                 return list(problem["parts"][:place])
         return list(problem["parts"])
 
+    def for_lms(self, problem: Compiled, cannot: Mapping[str, str]) -> list[Spec]:
+        """The same, but a part that an LMS can ask and cannot judge becomes an essay."""
+        parts = self.askable(problem, cannot)
+        for place, spec in enumerate(parts):
+            if spec["kind"] == "formula" or spec.get("many"):
+                what = "a question with many right answers" if spec.get("many") else "a formula"
+                self.remarks.append(f"{problem['id']}: {spec['name']} is an essay for you to mark, being {what}.")
+                parts[place] = spec | {"kind": "written"}
+        return parts
+
+
+def with_files(html: str, files: dict[str, bytes], folder: str) -> str:
+    """An LMS wants pictures and data as files. This adds them to ``files``, and points the HTML at ``folder``."""
+
+    def move(found: re.Match[str]) -> str:
+        content = base64.b64decode(found[2])
+        ending = next((ending for ending, kind in TYPES.items() if kind == found[1]), ".csv")
+        files[name := hashlib.sha256(content).hexdigest()[:16] + ending] = content
+        return f"{folder}/{name}"
+
+    return ADDRESS.sub(move, html)
+
 
 def question_html(
     problem: Compiled, variant: int, asked: Collection[str], field_for: Callable[[Spec], str], *, tex: bool = False
@@ -37,25 +63,24 @@ def question_html(
 
     Earlier parts that are not asked here stay as background, since a later one may build on their wording.
     """
-    given, parts = problem["variants"][variant]["given"], problem["parts"]
+    parts = problem["parts"]
     last = max(place for place, spec in enumerate(parts) if spec["name"] in asked)
-    blocks = [to_html(fill(problem["statement"], given), tex=tex)]
+    blocks = [to_html(filled(problem, variant, problem["statement"]), tex=tex)]
     for label, spec in zip(labels(problem)[: last + 1], parts, strict=False):
-        prompt = fill(spec["prompt"], given)
         if spec["name"] in asked:
-            note = f" *({answer_note(spec)})*" if answer_note(spec) and spec["kind"] != "function" else ""
-            blocks.append(
-                to_html(label + prompt + ("\n\n" if "\n\n" in prompt else "") + note, tex=tex) + field_for(spec)
+            prompt = filled(
+                problem, variant, with_note(spec["prompt"], answer_note(spec) * (spec["kind"] != "function"))
             )
+            blocks.append(to_html(label + prompt, tex=tex) + field_for(spec))
         else:
-            background = to_html(f"{label}*Not asked here:* {prompt}", tex=tex)
+            background = to_html(f"{label}*Not asked here:* {filled(problem, variant, spec['prompt'])}", tex=tex)
             blocks.append(f"<blockquote>{background}</blockquote>")
     return "".join(blocks)
 
 
 def part_name(problem: Compiled, spec: Spec) -> str:
     """A name for a pool that asks just one part."""
-    letter = chr(ord("a") + problem["parts"].index(spec))
+    letter = chr(ord("a") + [other["name"] for other in problem["parts"]].index(spec["name"]))
     return f"{problem['title']} ({letter})" if len(problem["parts"]) > 1 else str(problem["title"])
 
 

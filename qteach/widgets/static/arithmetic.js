@@ -45,6 +45,14 @@ function stationary(matrix) {
   return solve(equations, matrix.map((_, i) => Number(i === matrix.length - 1)));
 }
 
+// Stirling's series, taken far enough out to be good to 12 digits.
+function factorial(n) {
+  if (n < -1000) return NaN;
+  if (n < 40) return factorial(n + 1) / (n + 1);
+  const series = 1 / (12 * n) - 1 / (360 * n ** 3) + 1 / (1260 * n ** 5);
+  return Math.sqrt(2 * Math.PI * n) * Math.exp(n * Math.log(n) - n + series);
+}
+
 function at(array, ...places) {
   if (!places.length) return array;
   const [place, ...rest] = places;
@@ -80,6 +88,8 @@ const OPERATIONS = {
   min: extreme(Math.min),
   max: extreme(Math.max),
   argmax: (x) => flat(x).indexOf(Math.max(...flat(x))),
+  len: (x) => x.length,
+  factorial: each(factorial),
   transpose,
   solve,
   stationary,
@@ -98,6 +108,8 @@ export function evaluate(tree, values) {
     if (operation === "name") return values[rest[0]];
     if (operation === "value") return rest[0];
     if (operation === "if") return walk(walk(rest[0]) ? rest[1] : rest[2]);
+    // Only an author counts from the end, never an answer of -1.
+    if (operation === "at" && rest.slice(1).some((place) => isList(place) && walk(place) < 0)) throw new RangeError("no such entry");
     const result = OPERATIONS[operation](...rest.map(walk));
     if (flat(result).some((x) => typeof x === "number" && !Number.isFinite(x))) throw new RangeError("not finite");
     return result;

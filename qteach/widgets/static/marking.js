@@ -6,6 +6,7 @@ const MOST_REORDERED = 8;
 const SLACK = 0.02;
 const FACTORS = [24, 60, 100, 1000, 3600];
 
+const verdict = (outcome, message) => ({ outcome, message });
 const flat = (x) => [x].flat(Infinity);
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 const size = (x) => sum(flat(x).map(Math.abs));
@@ -16,7 +17,7 @@ function close(answer, target, rel = 0, floor = 0) {
     return answer?.length === target.length && target.every((entry, i) => close(answer[i], entry, rel, floor));
   }
   if (typeof target !== "number") return answer === target;
-  return Math.abs(answer - target) <= Math.max(rel * Math.abs(target), floor) * (1 + 1e-9);
+  return answer !== null && Math.abs(answer - target) <= Math.max(rel * Math.abs(target), floor) * (1 + 1e-9);
 }
 
 const near = (answer, target, key) => close(answer, target, key.allowance ?? key.rel, key.abs);
@@ -40,7 +41,7 @@ function isSensible(part, answer, explained = true) {
   if (part.kind === "choice") return true;
   const ratio = size(answer) / (size(part.key.value) || size(answer));
   const isWild = !explained && (ratio < 1 / ABSURD || ratio > ABSURD);
-  return !(ruledOut(part, answer) || isTrivial(answer, part.key) || isWild);
+  return !(ruledOut(part, answer) || (isTrivial(answer, part.key) && !(explained && answer === 1)) || isWild);
 }
 
 function follows(part, answer, earlier, onlyErrors) {
@@ -95,9 +96,31 @@ function byEntry({ key, shape }, answer) {
   return { outcome: "partial", message: `${count} Look again at ${where}, counting from 1.` };
 }
 
+function markFormula({ key }, tree) {
+  const values = key.points.map((point) => evaluate(tree, point));
+  const first = values.findIndex((value, i) => !near(value, key.value[i], key));
+  if (first < 0) return verdict("right", "Right.");
+  const slip = key.slips.find(({ value }) => near(values, value, key));
+  const point = Object.entries(key.points[first]).map((pair) => pair.join(" = "));
+  return slip ? verdict("slip", slip.message) : verdict("wrong", `Not right. Try it with ${point.join(", ")}.`);
+}
+
+function byConditions(part, answer, earlier) {
+  if (ruledOut(part, answer)) return verdict("wrong", ruledOut(part, answer));
+  const values = { ...earlier.values, [part.name]: answer };
+  for (const { test, message } of part.key.conditions) {
+    if (!namesIn(test).every((name) => Object.hasOwn(values, name))) {
+      return verdict("wrong", "This can be judged only together with a sensible answer to an earlier part.");
+    }
+    if (!flat(evaluate(test, values)).every((met) => Number(met) === 1)) return verdict("wrong", message);
+  }
+  return verdict("right", "Right.");
+}
+
 function mark(part, answer, earlier) {
   const { kind, key } = part;
-  const verdict = (outcome, message) => ({ outcome, message });
+  if (kind === "formula") return markFormula(part, answer);
+  if (key.conditions) return byConditions(part, answer, earlier);
   if (close(answer, key.value, key.rel, key.abs)) return verdict("right", "Right.");
   if (near(answer, key.value, key)) return verdict("right", "Right, allowing for rounding in the working.");
   const slip = key.slips.find(({ value }) => near(answer, value, key));
@@ -105,11 +128,9 @@ function mark(part, answer, earlier) {
   if (kind === "array" && earlier.order?.length === answer.length && isInOrder(answer, earlier.order, key)) {
     return { ...verdict("carried", "This is right for your own order of the states."), order: earlier.order };
   }
-  for (const scale of key.scales) {
-    const isIt = !slip || close(slip.value, scaled(key.value, scale.factor), 1e-6, key.abs);
-    if (isIt && near(scaled(answer, 1 / scale.factor), key.value, key)) return verdict("partial", (slip ?? scale).message);
-  }
-  if (slip) return verdict("slip", slip.message);
+  if (slip) return verdict(slip.unit ? "partial" : "slip", slip.message);
+  const scale = key.scales.find(({ factor }) => near(scaled(answer, 1 / factor), key.value, key));
+  if (scale) return verdict("partial", scale.message);
   const misfit = kind !== "choice" && wrongScale(answer, key);
   const ofArray = kind === "array" && (rearranged(part, answer) || (!misfit && byEntry(part, answer)));
   if (ofArray || misfit) return ofArray || verdict("wrong", misfit);
@@ -125,14 +146,14 @@ export function markAll(parts, answers) {
   const earlier = { values: Object.create(null), wrong: new Set() };
   return parts.map((part, i) => {
     if (answers[i] === undefined) return undefined;
-    const verdict = mark(part, answers[i], earlier);
-    earlier.order = verdict.order ?? earlier.order;
-    if (verdict.outcome === "right" || verdict.order) {
-      earlier.values[part.name] = verdict.order ? part.key.value : answers[i];
-    } else if (isSensible(part, answers[i], verdict.outcome !== "wrong")) {
+    const found = mark(part, answers[i], earlier);
+    earlier.order = found.order ?? earlier.order;
+    if (found.outcome === "right" || found.order) {
+      earlier.values[part.name] = found.order ? part.key.value : answers[i];
+    } else if (isSensible(part, answers[i], found.outcome !== "wrong")) {
       earlier.values[part.name] = answers[i];
       earlier.wrong.add(part.name);
     }
-    return verdict;
+    return found;
   });
 }

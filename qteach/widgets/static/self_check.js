@@ -1,6 +1,7 @@
 // A problem with a box for each part, a hint, a worked solution, and new numbers on request.
 import { html } from "./base.js";
 import { readNumber } from "./answers.js";
+import { preview, readFormula } from "./formulas.js";
 import { markAll } from "./marking.js";
 
 // Text from the problem's definition, which Python has already made into safe HTML.
@@ -31,6 +32,17 @@ const box = (attributes) => html("input", { type: "text", autocomplete: "off", s
 function numberField(part, promptId) {
   const input = box({ "aria-labelledby": promptId });
   return { node: input, read: () => readNumber(input.value, part.perCent) };
+}
+
+function formulaField(part, promptId) {
+  const input = box({ "aria-labelledby": promptId, autocapitalize: "off" });
+  const shown = html("div", { class: "qt-preview" });
+  const read = () => readFormula(input.value, part);
+  input.addEventListener("input", () => {
+    const { value, fault } = read();
+    shown.replaceChildren(fault ? html("span", { class: "qt-note" }, input.value.trim() && fault) : preview(value, part));
+  });
+  return { node: html("div", { class: "qt-formula" }, input, shown), read };
 }
 
 function arrayField({ shape, perCent }) {
@@ -76,7 +88,7 @@ function drawPart(part, place, parts, fields) {
     const note = html("p", { class: "qt-note" }, "Write your answer down, then compare it with the solution.");
     return html("div", { class: "qt-part" }, prompt, note);
   }
-  const field = ({ array: arrayField, choice: choiceField }[part.kind] ?? numberField)(part, promptId);
+  const field = ({ array: arrayField, choice: choiceField, formula: formulaField }[part.kind] ?? numberField)(part, promptId);
   fields[place] = field;
   const verdict = html("div", { class: "qt-verdict", role: "status" });
   function check(event) {

@@ -293,4 +293,5 @@ def test_nothing_that_a_student_wrote_runs(graded, page):
     assert "<script>document.title='ran'</script>" in page.locator("blockquote").inner_text()
     shown = nbformat.read(root / "autograded/writes_script/hw/hw.ipynb", 4)  # what Formgrader renders
     assert not any("<script" in cell.source for cell in shown.cells if cell.cell_type == "markdown")
+    assert not any("](javascript" in cell.source for cell in shown.cells if cell.cell_type == "markdown")
     assert not any("text/html" in out.get("data", {}) for cell in shown.cells for out in cell.get("outputs", []))

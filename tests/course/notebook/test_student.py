@@ -42,8 +42,8 @@ def session(both, monkeypatch):
 def test_a_practice_check_names_the_slip_and_offers_the_hint(session):
     given, check = session("practice", "L = lam / (mu - lam); W = L / mu; homework.check('desk')")
     assert "(id `ann`)" in given
-    assert re.search(r"\*\*✓\*\* `L = [\d.]+`: Right\.", check)
-    assert re.search(r"\*\*✗\*\* `W = [\d.]+`: That is the wait in queue\.", check)
+    assert re.search(r"\*\*✓\*\*</span> \*\*\(a\)\*\* `L = [\d.]+`: Right\.", check)
+    assert re.search(r"\*\*✗\*\*</span> \*\*\(b\)\*\* `W = [\d.]+`: That is the wait in queue\.", check)
     assert "Begin with the load." in check
 
 
@@ -71,14 +71,44 @@ def test_a_check_out_of_order_asks_for_the_answer_cell_again(session, between, i
     assert ("Run its answer cell again" in check) == is_stale
 
 
-def test_a_practice_check_shows_the_example_that_a_function_gets_wrong(session):
+def test_a_check_shows_the_example_that_a_function_gets_wrong(session):
     code = "def blocking(s, a): return 0.25\nhomework.check('loss')"
     assert "`blocking(1, 1)` gave `0.25`, not `0.5`" in session("practice", code)[-1]
-    assert "0.25" not in session("hw", code)[-1]
+    assert "fails an example. `blocking(1, 1)` gave `0.25`" in session("hw", code)[-1]
+
+
+def test_a_student_reads_their_own_question_whole(session):
+    (question,) = session("hw", "")
+    lam, mu = re.findall(r"`\w+ = ([\d.]+)`", question)
+    assert f"arrival rate {lam} and service rate {mu}." in question
+    assert "**(b)** Find $W$. *(Answer as `W`, in hours, within 0.5%; 2 marks.)*" in question
+    assert "<details" not in question
+
+
+def test_checks_keep_count_and_the_last_cell_sums_up(session):
+    work = "L = lam / (mu - lam); W = 60 * L / lam; homework.check('desk'); homework.summary()"
+    _, check, summary = session("practice", work)
+    assert "**2 of 3 marks** here; 2 of 9 marks in all." in check
+    for line in ("In all: 2 of 9 marks", "not checked: 2(a), 2(b), 3(a), 4.", "again: 1(b).", "cannot see: 3(b)."):
+        assert line in summary
+    assert "In all: 2 of 6 recorded" in session("hw", work)[-1]
+    assert "In all: 0 of 9" in session("practice", work + "; student_id = 'bo'; homework.summary()")[-1]
+
+
+def test_on_a_hub_the_id_is_the_login_unless_one_is_typed(session, monkeypatch, both, tmp_path):
+    typed = session("hw", "", "ann")[0]
+    monkeypatch.setenv("JUPYTERHUB_USER", "Ann")
+    assert session("hw", "", "")[0] == typed != session("hw", "", "bo")[0]
+    notebook = Notebook.solved(root := shutil.copytree(both, tmp_path / "course"))
+    notebook.add("answer_last", "W = 99")
+    notebook["answer_desk"]["outputs"] = [{"output_type": "display_data", "data": {"text/markdown": typed}}]
+    notebook.hand_in(root, "ann")
+    qteach(root, "grade", "hw")
+    assert [marks(root)["ann"][column] for column in ("score", "status", "notes")] == ["8", "graded", ""]
 
 
 def test_students_get_different_numbers(session):
-    numbers = {session("hw", "", student)[0].partition("):")[2] for student in ("ann", "bo", "cy", " Ann")}
+    numbers = {session("hw", "", student)[0].partition("In the code")[2] for student in ("ann", "bo", "cy", " Ann")}
     assert len(numbers) == 3
 
 
@@ -88,8 +118,9 @@ def test_a_function_that_raises_on_an_example_shows_the_error(session):
 
 def test_nbgrader_never_takes_a_silent_check_for_a_pass(session, monkeypatch):
     monkeypatch.setenv("NBGRADER_VALIDATING", "1")
-    with pytest.raises(AssertionError, match="no answer yet"):
+    with pytest.raises(AssertionError, match="no answer yet") as raised:
         session("hw", "homework.check('desk')")
+    assert raised.value._render_traceback_() == ["○ (a) `L` has no answer yet.\n○ (b) `W` has no answer yet."]
     monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
     with pytest.raises(UserError, match="must call qteach"):
         session("hw", "homework.check('desk')")
@@ -169,7 +200,7 @@ def test_a_notebook_worked_in_jupyterlab_is_checked_there_and_marked_as_saved(bo
         lab.open(page, "practice.ipynb")
         lab.command(page, "notebook:run-all-cells")
         outputs = page.locator(".jp-OutputArea-output")
-        expect(outputs).to_have_count(7, timeout=1000 * PATIENCE)
+        expect(outputs).to_have_count(8, timeout=1000 * PATIENCE)
         expect(outputs.nth(1)).to_contain_text("That is the wait in queue.")
         expect(page.get_by_text("qt.Assignment")).to_be_hidden()
         with page.expect_response(lambda response: response.request.method == "PUT" and "contents" in response.url):
