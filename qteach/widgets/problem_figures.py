@@ -64,5 +64,5 @@ def _svg(figure: "Figure") -> str:
 
 
 def _saved(figure: "Figure", **options: Any) -> bytes:
-    figure.savefig(file := io.BytesIO(), **options)
+    figure.savefig(file := io.BytesIO(), bbox_inches="tight", **options)
     return file.getvalue()

@@ -71,7 +71,8 @@ def test_the_manuals_example_reaches_a_mark_and_every_quiz(root, page):
     assert report(root, "ada", "lathe")["scores"] == {"check_lathe": 4}
     assert (root / "exercises/lathe/lathe.ipynb").stat().st_size < 1_000_000
     variants = Course.find(root).load_pool("lathe")["problems"][0]["variants"]
-    assert all(f">{one['given']['jam']:g}<" in one["figures"]["chain"] for one in variants) and len(variants) == 200
+    chains = {(one["given"]["jam"], one["given"]["clear"]) for one in variants}
+    assert (len(variants), len({one["figures"]["chain"] for one in variants})) == (200, len(chains))
 
     notebook = Notebook.solved(root, "bo", "lathe")
     lines = "import sympy\na, b = sympy.symbols('a b')\nshare = 1 - b / (a + b)\n"
