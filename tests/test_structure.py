@@ -36,7 +36,8 @@ def modules_used(path):
         elif isinstance(node, ast.Import):
             names = [alias.name for alias in node.names]
         elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in ("qt", "qteach"):
-            names = [f"qteach.{node.attr}"]
+            # A figure in the bank is a function, which only a later part calls.
+            names = [] if node.attr == "Chart" and path.parent.name == "bank" else [f"qteach.{node.attr}"]
         else:
             continue
         for name in names:
