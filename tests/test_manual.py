@@ -13,6 +13,7 @@ import pytest
 from click.testing import CliRunner
 
 from qteach.cli import COMMANDS, main
+from qteach.course.folder import Course
 from qteach.course.notebook.pool import variant_of
 from tests.support.course import Notebook, feedback, marks, nbgrader, qteach
 
@@ -48,13 +49,16 @@ def follow(lines, folder):
 def started(tmp_path_factory):
     folder = tmp_path_factory.mktemp("manual") / "mes cours d'été"
     folder.mkdir()
-    follow(commands(blocks("course", "console")[0] + blocks("course", "console")[1]), folder)
-    return folder / "queues-101"
+    follow(commands(blocks("course", "console")[0]), folder)
+    root = folder / "queues-101"
+    qteach(root, "new", "hw1", "--problems", "car-wash,07-pharmacy", "--graded")
+    Notebook(root / "solutions/hw1/hw1.ipynb").hand_in(root, "ada")
+    return root
 
 
 @pytest.fixture
 def course(started, tmp_path):
-    """The course as "From nothing to marks" leaves it."""
+    """A course with one assignment, which Ada has handed in."""
     return shutil.copytree(started, tmp_path / "théorie des files")
 
 
@@ -63,20 +67,135 @@ def test_no_example_is_without_a_test():
     with_python = {page for page in PAGES if blocks(page, "python")}
     assert with_python == {*PLAIN_PYTHON, "course", "problems", "students", "limits", "animations"}
     counts = {page: len(blocks(page, "console")) for page in PAGES if page != "performance"}
-    expected = {"course": 6, "grading": 1, "lms": 2, "problems": 1, "quizzes": 1, "students": 2, "publishing": 2}
+    expected = {"course": 9, "assignments": 3, "grading": 1, "lms": 2, "problems": 2, "quizzes": 1, "students": 2}
+    expected |= {"publishing": 2}
     assert {page: count for page, count in counts.items() if count} == expected
 
 
-def test_from_nothing_to_marks(course):
-    assert (course / "marks.csv").read_text("utf-8").splitlines()[1].startswith("ada,4,4,graded,")
-    assert "The car wash" in feedback(course, "ada", "hw1")
-    (again,) = follow(commands(*blocks("grading", "console")), course)
-    assert "1 of 1 students have a mark (0 run now)" in again
+CLASS = [f"s{n:02}" for n in range(1, 31)]
+# As Moodle words them. s03 is late by a minute and s04 by two days and an hour; s07 and s08 have extensions.
+ON_TIME = ("", "Monday, 1 February 2027, 4:59 PM")
+UNUSUAL = {
+    "s03": ("1 min late - ", "Monday, 1 February 2027, 5:01 PM"),
+    "s04": ("2 days 1 hour late - ", "Wednesday, 3 February 2027, 6:00 PM"),
+    "s07": ("3 days late - ", "Thursday, 4 February 2027, 5:00 PM"),
+    "s08": (
+        "3 hours late - Extension granted until: Tuesday, 2 February 2027, 9:00 AM - ",
+        "Tuesday, 2 February 2027, 12:00 PM",
+    ),
+}
+MISSING = ["s09", "s10"]
+WRONG = ["s02", "s04", "s11"]  # the mean of the three times, for 1 mark of 5
+WRITTEN = {"s01": 3, "s02": 1.5, "s03": 2, "s04": 3}  # the rest leave the proof blank
+HW1 = dict.fromkeys(CLASS, 2) | {"s01": 5, "s02": 2.5, "s03": 3.5, "s04": 2.5, "s08": 1.5, "s09": 0, "s10": 0, "s11": 1}
 
 
-def test_the_trial_student_can_be_removed(course):
-    follow([shlex.split(line) for line in re.findall(r"`((?:rm|nbgrader db) .*?)`", PAGES["course"])], course)
-    assert marks(course, "hw1") == {}
+def name_of(student):
+    return "Wei Li" if student in ("s01", "s02") else f"Student {student.upper()}"
+
+
+def participant(student):
+    return 100 - int(student[1:])
+
+
+def moodle_collects(root):
+    lines = [
+        "Identifier,Full name,Email address,Status,Grade,Maximum grade,Grade can be changed,"
+        "Last modified (submission),Last modified (grade),Feedback comments"
+    ]
+    with zipfile.ZipFile(root / "submissions.zip", "w") as download:
+        for student in CLASS:
+            remark, time = UNUSUAL.get(student, ON_TIME)
+            status, time = (
+                ("No submission - ", "-") if student in MISSING else (f"Submitted for grading - {remark}", time)
+            )
+            who = f"Participant {participant(student)},{name_of(student)},{student}@example.edu"
+            lines.append(f'{who},"{status} - ",,100.00,Yes,"{time}",-,')
+            notebook = Notebook.solved(root, student, "hw1")
+            if student in WRONG:
+                notebook.add("answer_02-three-couriers", "wait = (bicycle + scooter + van) / 3")
+            if student in WRITTEN:
+                notebook.add("written_02-only-one_0", f"The proof of {student}.")
+            if student not in MISSING:
+                folder = f"{name_of(student)}_{participant(student)}_assignsubmission_file"
+                download.writestr(f"{folder}/hw1.ipynb", json.dumps(notebook.json))
+    (root / "grades.csv").write_text("\n".join(lines), "utf-8-sig")
+
+
+def table(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="module")
+def term(tmp_path_factory):
+    """The course after "Running a course", word for word, and all that qteach said. The odd ids meet on Mondays."""
+    start, setting, extension, marking, *rest, _ = map(commands, blocks("course", "console"))
+    follow(start, folder := tmp_path_factory.mktemp("term"))
+    root = folder / "queues-101"
+    rows = [f"{id},{name_of(id)},{id}@example.edu,{'Monday' if int(id[1:]) % 2 else 'Tuesday'}" for id in CLASS]
+    (root / "class.csv").write_text("\n".join(["ID number,Name,Email address,Groups", *rows]))
+    said = follow(setting + extension, root)
+    moodle_collects(root)
+    said += follow(marking, root)
+    with Course.find(root).gradebook() as gradebook:  # as `qteach mark` does
+        for student, mark in WRITTEN.items():
+            gradebook.find_grade("written_02-only-one_0", "hw1", "hw1", student).manual_score = mark
+        gradebook.db.commit()
+    said += follow([line for block in rest for line in block], root)
+    return root, "\n".join(said)
+
+
+@pytest.mark.slow
+def test_a_term_gives_moodle_every_mark_net_of_lateness(term):
+    root, said = term
+    assert {row["Email address"][:3]: float(row["Grade"]) for row in table(root / "marks.csv")} == {
+        student: 20 * mark for student, mark in HW1.items()
+    }
+    assert "s03: 1 day late, 0.5 taken off\n  s04: 3 days late, 1 taken off\n  s08: 1 day late, 0.5 taken off" in said
+    with Course.find(root).gradebook() as gradebook:
+        late = gradebook.find_submission("hw1", "s04")
+        assert (late.total_seconds_late, late.late_submission_penalty) == (49 * 3600, 1.5)
+        assert gradebook.find_submission("hw1", "s07").extension.days == 3
+
+
+@pytest.mark.slow
+def test_a_term_sends_each_student_their_own_feedback(term):
+    with zipfile.ZipFile(term[0] / "feedback.zip") as archive:
+        pages = {int(name.split("_")[1]): archive.read(name).decode() for name in archive.namelist()}
+    assert len(pages) == 28
+    for student in set(CLASS) - set(MISSING):
+        page = pages[participant(student)]
+        assert f"feedback for {student}<" in page and f">{HW1[student]:g} / 5<" in page
+        assert re.findall(r"The proof of (\w+)", page) == [student] * (student in WRITTEN)
+    assert [path.name for path in (term[0] / "returned").iterdir()] == ["s02 lab1-feedback.html"]
+
+
+@pytest.mark.slow
+def test_a_term_adds_up_and_gives_the_other_section_no_zeros(term):
+    rows = {row.pop("student_id"): row for row in table(term[0] / "totals.csv")}
+    assert list(rows) == CLASS
+    for student, row in rows.items():
+        lab = None if int(student[1:]) % 2 else 1.8 if student == "s02" else 0
+        total = 100 * HW1[student] / 5 if lab is None else 75 * HW1[student] / 5 + 25 * lab / 2
+        assert row == {"hw1": f"{HW1[student]:g}", "lab1": "" if lab is None else f"{lab:g}", "total": f"{total:g}"}
+    page = (term[0] / "term.html").read_text("utf-8")
+    assert "28 with a mark, 3 late, 2 missing" in page and "<b>11%</b>" in page  # 9.5 of 28 proofs at 3
+    assert not re.search(r"\bs\d\d\b|Wei", page)
+    assert Course.find(term[0].with_name("queues-102")).assignments() == ["hw1", "lab1"]
+
+
+@pytest.mark.slow
+def test_a_student_can_be_removed(term, tmp_path):
+    root = shutil.copytree(term[0], tmp_path / "course")
+    follow([shlex.split(line) for line in re.findall(r"`((?:rm|nbgrader db) .*?)`", PAGES["course"])], root)
+    assert set(marks(root, "hw1")) == set(CLASS) - {"s02"}
+
+
+def test_grading_again_runs_nothing(course):
+    first, again = follow(commands(*blocks("grading", "console")) * 2, course)
+    assert "(1 run now)" in first and "1 of 1 students have a mark (0 run now)" in again
+    assert marks(course, "hw1")["ada"]["score"] == "4" and "The car wash" in feedback(course, "ada", "hw1")
 
 
 def test_an_own_problem_goes_from_its_file_to_a_mark(course):
@@ -91,7 +210,7 @@ def test_an_own_problem_goes_from_its_file_to_a_mark(course):
 
 
 def test_an_assignment_is_made_edited_and_released_again(course):
-    make, release = blocks("course", "console")[2:4]
+    make, release = blocks("assignments", "console")[:2]
     follow(commands(make), course)
     solution = Notebook(path := course / "solutions/hw2/hw2.ipynb")
     solution.cells[0]["source"] += "\n\nDue on Friday."
@@ -109,7 +228,7 @@ def test_work_and_feedback_pass_through_the_exchange_of_a_hub(course, tmp_path, 
         f"c.Exchange.root = {str(exchange)!r}\nc.Exchange.cache = {str(tmp_path / 'cache')!r}\n"
     )
     monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(settings))
-    release, *marking, give_back = commands(blocks("course", "console")[4])
+    release, *marking, give_back = commands(blocks("course", "console")[-1])
     follow([release], course)
     assert (exchange / "queues-101/outbound/hw1/hw1.ipynb").exists()
     Notebook.solved(course, name="hw1").save(home / "hw1/hw1.ipynb")
@@ -130,12 +249,15 @@ def test_a_class_goes_from_a_roster_to_an_export(course):
         for sender, student in [("W Li_11", "s1234"), ("Zoë Berg_12", "s5"), ("A Visitor_999", "")]:
             notebook = Notebook.solved(course, student, "hw1")
             download.writestr(f"{sender}_assignsubmission_file/hw1.ipynb", json.dumps(notebook.json))
+    with zipfile.ZipFile(course / "canvas.zip", "w") as download:
+        download.writestr("bergzoe_502_9_hw1.ipynb", json.dumps(Notebook.solved(course, "s5", "hw1").json))
     first, settling = blocks("lms", "console")
-    assert "NOT MATCHED" in follow(commands(first), course)[1]
+    follow(commands(first.replace("submissions.zip", "canvas.zip")), course)
+    assert zipfile.ZipFile(course / "feedback.zip").namelist() == ["bergzoe_502_9_hw1.ipynb"]
     with (course / "marks.csv").open(encoding="utf-8-sig") as file:
         assert {row["SIS Login ID"]: row["Homework 1"] for row in csv.DictReader(file)}["s5"] == "4"
     by_worksheet, by_hand = follow(commands(settling), course)
-    assert "1 new" in by_worksheet
+    assert "1 new" in by_worksheet and "NOT MATCHED" in by_worksheet
     assert "2 unchanged" in by_hand and "NOT MATCHED" not in by_hand
 
 

@@ -50,7 +50,7 @@ def roster(file: Path, id_column: str | None, encoding: str | None, dry_run: boo
         "Tell students to type that as their student_id: it decides their numbers."
     )
     sizes = Counter(filter(None, found.sections.values()))
-    say_ids("Sections", [f"{section} ({size})" for section, size in sorted(sizes.items())])
+    say_list("Sections:", [f"{size} in {section}" for section, size in sorted(sizes.items())])
     if found.canvas_points and not dry_run:
         found.canvas_points.save(course)
         say(f"Assignments whose maximum in Canvas is noted, for qteach export: {len(found.canvas_points.points)}.")

@@ -155,7 +155,10 @@ def _fill_in(course: "Course", name: str, everyone: list["Score"], path: Path, o
         "WARNING: Moodle skips a mark above its maximum", [r.student_id for r in rows if (r.score or 0) > sheet.maximum]
     )
     say(f"The marks are out of {sheet.maximum:g}. In the assignment, choose 'Upload grading worksheet'.")
-    say("To replace marks that are already there, tick 'Allow updating records that have been modified more recently'.")
+    say_ids(
+        "Tick 'Allow updating records that have been modified more recently', or Moodle may skip",
+        [row.student_id for row in rows if sheet.was_graded(row.student_id)],
+    )
 
 
 def _term(
@@ -189,11 +192,8 @@ def _term(
     rows = {name: standings(course, name, say, missing_zero=missing_zero) for name in names}
     for name in names:
         _ready(course, name, rows[name], provisional=provisional, prefix=f"{name}: ")
-        unknown = [row.student_id for row in rows[name] if row.lateness and row.days_late is None]
-        say(
-            *[f"{name}: nothing is taken off {len(unknown)} with no time of hand-in. See: qteach due {name}"]
-            * bool(unknown)
-        )
+        if unknown := sum(bool(row.lateness) and row.days_late is None for row in rows[name]):
+            say(f"{name}: nothing is taken off the {unknown} with no time of hand-in. See: qteach due {name}")
     marks = by_student(students, rows, provisional=provisional)
     _write(out, term_page(course, rows, marks, scheme).encode() if form == "html" else term_csv(names, marks, scheme))
     totals = [scheme.total(own) for own in marks.values()]

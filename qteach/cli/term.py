@@ -12,7 +12,7 @@ from qteach.errors import UserError
 
 WAYS = click.Choice(["moodle", "canvas", "folder"], case_sensitive=False)
 UPLOAD = {
-    "moodle": "In the assignment, choose 'Upload multiple feedback files in a zip'. Upload the worksheet first.",
+    "moodle": "In the assignment, choose 'Upload feedback files in a zip'. Upload the worksheet first.",
     "canvas": "On the assignment's page, choose 'Re-Upload Submissions'.",
 }
 
@@ -137,11 +137,16 @@ def feedback(name: str, way: str, out: Path, provisional: bool) -> None:
 def renew(folder: Path, seed: int | None) -> None:
     """Copy the course to DIR for another year, with new numbers.
 
-    Your notebooks, problems, settings and files go with it. Students, their work and due dates do not, and this
-    course is left as it is.
+    Your notebooks, problems, rubrics, settings and files go with it. Students, their work and due dates do not, and
+    this course is left as it is.
     """
     from qteach.course.folder import Course
     from qteach.course.term.renewing import renew_course
+    from qteach.course.written.record import Record
 
-    renew_course(Course.find(), folder, seed, say)
+    old = Course.find()
+    rubrics = {name: Record.load(old, name).rubrics for name in old.assignments()}
+    new = renew_course(old, folder, seed, say)
+    for name in filter(rubrics.get, rubrics):
+        Record(rubrics=rubrics[name]).save(new, name)
     say(f"Made the course in {folder}. Next, in that folder: qteach roster FILE, and qteach due for each assignment.")

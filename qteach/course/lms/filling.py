@@ -53,6 +53,10 @@ class Worksheet:
         column, maximum = _maximum(sheet, marked[0] if marked else len(sheet.headings))
         return cls(rows, places, column - 1, marked[0] if marked else len(sheet.headings), maximum, unmatched)
 
+    def was_graded(self, student: str) -> bool:
+        """Moodle reads that date back in the server's zone and in English, so it often takes such a row for stale."""
+        return any(re.search(r"\d", cell) for cell in self.rows[self.places[student]][self.feedback_column :][:1])
+
     def filled(self, marks: Mapping[str, float | None]) -> bytes:
         """Every other grade is left empty, which Moodle passes over."""
         by_place = {self.places[student]: mark for student, mark in marks.items()}

@@ -17,15 +17,15 @@ from qteach.course.notebook.pool import FORMAT, Pool, compress
 from qteach.course.term.record import NAME, Rules, Term
 from qteach.errors import UserError
 from qteach.problems.compiling import compile_problem
-from qteach.problems.credit import with_credit
 from qteach.problems.formats import Data
+from qteach.widgets.problem_figures import finished
 
 Say = Callable[[str], None]
 STEPS = ("source", "release", "submitted", "autograded", "feedback")
 ABOUT_STUDENTS = (".csv", ".tsv", ".xlsx", ".zip", ".html", ".db", ".ipynb")  # at the top: rosters, downloads, marks
 
 
-def renew_course(old: Course, root: Path, seed: int | None, say: Say) -> None:
+def renew_course(old: Course, root: Path, seed: int | None, say: Say) -> Course:
     """Nothing is written in the old course. If anything fails, the new folder is removed."""
     root = root.resolve()
     if root.is_relative_to(old.root):
@@ -42,6 +42,7 @@ def renew_course(old: Course, root: Path, seed: int | None, say: Say) -> None:
     except BaseException:
         shutil.rmtree(root, ignore_errors=True)
         raise
+    return new
 
 
 def _copy(old: Course, root: Path, say: Say) -> Course:
@@ -52,7 +53,12 @@ def _copy(old: Course, root: Path, say: Say) -> Course:
         root / CONFIG,
         re.sub(rb"""(?m)^(c\.CourseDirectory\.course_id *= *["'])[^"']*""", rb"\g<1>" + course_id, settings),
     )
-    theirs = {"collected", NAME, *(Path(getattr(old.directory, f"{step}_directory")).parts[0] for step in STEPS[1:])}
+    theirs = {
+        "collected",
+        "marking",
+        NAME,
+        *(Path(getattr(old.directory, f"{step}_directory")).parts[0] for step in STEPS[1:]),
+    }
     left = []
     for path in sorted(old.root.iterdir()):
         if path.name in (CONFIG, "__pycache__", *theirs):
@@ -95,7 +101,7 @@ def _renew_assignment(old: Course, new: Course, before: Pool, seed: int | None, 
     for problem in before["problems"]:
         definition = bank.find(problem["id"], new.root / "problems")
         problems.append(
-            with_credit(compile_problem(definition, VARIANTS, seed), definition, problem.get("policy", "strict"))
+            finished(compile_problem(definition, VARIANTS, seed), definition, problem.get("policy", "strict"))
         )
         if [one["given"] for one in problems[-1]["variants"]] == [one["given"] for one in problem["variants"]]:
             say(f"WARNING: in {name}, {problem['id']} has the same numbers as last year.")
@@ -138,6 +144,7 @@ def _merged(path: Path, before: Data, after: Data, say: Say) -> Data:
             continue
         if key == SETUP or cell["source"] == old[key]["source"]:
             cell["source"] = new[key]["source"]
+            cell |= {"attachments": new[key]["attachments"]} if "attachments" in new[key] else {}
         elif old[key]["source"] != new[key]["source"]:
             why = "it shows last year's numbers" if SECRET in cell["metadata"].get("tags", []) else "its source changed"
             say(f"WARNING: in {path.name}, your version of the cell {cell['source'][:40]!r} is kept, but {why}.")

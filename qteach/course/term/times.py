@@ -11,7 +11,7 @@ from qteach.errors import UserError
 EXAMPLE = '"2027-02-01 17:00 Europe/London"'
 OFFSET = r"(?:UTC|GMT)?([+-])(\d\d?)(?::?([0-5]\d))?"
 PLACE = r"[A-Za-z]+(?:/[A-Za-z][\w+-]*)+"
-ENDS_IN_ZONE = re.compile(rf"(.*\d(?: ?[ap]m)?) ?({OFFSET}|{PLACE}|(?![ap]m$)[A-Z]{{1,5}})", re.I)
+ENDS_IN_ZONE = re.compile(rf"(.*\d(?: ?[ap]m\b)?) ?({OFFSET}|{PLACE}|(?![ap]m$)[A-Z]{{1,5}})", re.I)
 
 
 def find_zone(name: str) -> tzinfo:

@@ -61,7 +61,12 @@ def test_canvas_gets_only_finished_marks_and_the_rest_are_named(graded):
         ["Núñez, Zoë", "501", "", "", "", str(EARNED)],
         ["'=1+1, Bo", "502", "", "", "", "0"],
     ]
-    for line in ("needs_review (--provisional puts them in): li", "unreadable: ana", "puts them in): ken", "off: 007"):
+    for line in (
+        "needs_review (--provisional puts them in): li",
+        "unreadable: ana",
+        "puts them in): ken",
+        "taken off: 007",
+    ):
         assert line in said
 
 
