@@ -33,7 +33,8 @@ def mark(name: str, port: int | None, no_browser: bool) -> None:
         raise UserError(f"{name} has no graded work yet. First run: qteach grade {name}")
     if prefix := os.environ.get("JUPYTERHUB_SERVICE_PREFIX"):  # a browser could not reach a second server
         click.echo(f"On this hub, open {prefix}{page}")
-        click.echo(f"The first time, run `jupyter server extension enable --user {EXTENSION}` and restart your server.")
+        click.echo("The first time, add this line to ~/.jupyter/jupyter_server_config.py and restart your server:")
+        click.echo(f'c.ServerApp.jpserver_extensions = {{"{EXTENSION}": True}}')
         return
     options = [
         f"--ServerApp.jpserver_extensions={EXTENSION}=True",

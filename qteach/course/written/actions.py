@@ -34,7 +34,7 @@ class Actions:
             try:
                 answer = _act(marking, question, request, changes)
             except Conflict as error:
-                answer, conflict = marking.find(question, _text(request, "answer")), str(error)
+                answer, conflict = _shown(marking, question, _text(request, "answer")), str(error)
             marking.claim(answer.id if answer else "")
             reply = view(marking, question, answer, names=request.get("names") is True)
         self._changes[marker] = changes  # only now is it certain that they were saved
@@ -56,7 +56,7 @@ def _act(
     id = _text(request, "answer")
     match request.get("action"):
         case "open":
-            return marking.find(question, id) or marking.following(question, id)
+            pass
         case "waiting":
             return marking.following(question, id)
         case "next" | "previous" as way:
@@ -75,7 +75,12 @@ def _act(
             raise UserError("There is nothing to undo.")
         case other:
             raise UserError(f"There is no action {other!r}. Reload the page.")
-    return marking.find(question, id)
+    return _shown(marking, question, id)
+
+
+def _shown(marking: Marking, question: Question, id: str) -> Answer | None:
+    """This answer if it is there, and otherwise the first that waits."""
+    return marking.find(question, id) or marking.following(question, "")
 
 
 def _where(change: MarkChange | RubricChange, request: Data) -> tuple[Question, Data]:

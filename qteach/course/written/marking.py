@@ -92,8 +92,9 @@ class Marking:
         if item_id and item is None:
             raise UserError("The rubric has no such item.")
         marks, comment = (item.marks, item.comment) if item else (marks, "")
+        if marks is None:
+            raise UserError("Nothing was saved yet. Choose a rubric item to go with the comment, or type a mark.")
         _check_marks(question, marks)
-        assert marks is not None
         self.record.rubrics[question.name] = answer.rubric  # from now on, new keys or a new worth leave it alone
         mark = replace(answer.mark, manual=marks, comment=f"{comment}\n\n{note.strip()}".strip())
         after = self._store(answer, mark, Given(item_id, marks, comment, answer.digest, answer.submission.handed_in))
@@ -173,6 +174,6 @@ def open_marking(submissions: Submissions, marker: str) -> Iterator[Marking]:
                 raise
 
 
-def _check_marks(question: Question, marks: float | None) -> None:
-    if marks is None or not 0 <= marks <= question.worth:
+def _check_marks(question: Question, marks: float) -> None:
+    if not 0 <= marks <= question.worth:
         raise UserError(f"Nothing was saved: marks for this question go from 0 to {question.worth:g}.")

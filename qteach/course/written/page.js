@@ -53,6 +53,7 @@ async function act(action, details = {}) {
   isBusy = true;
   ui.main.ariaBusy = "true";
   const before = view;
+  const focused = document.activeElement;
   const reply = await post({
     action,
     question: view?.question,
@@ -81,6 +82,8 @@ async function act(action, details = {}) {
     }
   }
   draw(left !== view.answer?.id);
+  // The next key is a shortcut, unless the marker has already gone into a box to type.
+  if (document.activeElement === focused || !ui.own.contains(document.activeElement)) ui.sheet.focus();
   return !problem;
 }
 
@@ -107,6 +110,7 @@ async function renewClaim() {
 function draw(hasMoved) {
   const { answer } = view;
   ui.main.hidden = false;
+  ui.moves.hidden = false;
   history.replaceState(null, "", `${address}#${new URLSearchParams({ question: view.question, answer: answer?.id ?? "" })}`);
   drawProgress();
   drawRubric();
@@ -122,7 +126,6 @@ function draw(hasMoved) {
   for (const control of ui.own.elements) control.disabled = !answer;
   ui.undo.disabled = !view.can_undo;
   if (hasMoved) ui.sheet.scrollTop = 0;
-  ui.sheet.focus(); // so that the next key is a shortcut, and the space bar scrolls the answer
 }
 
 function drawProgress() {
@@ -156,9 +159,13 @@ function drawRubric() {
         onclick: (event) => event.detail < 2 && give(item),
       },
       index < 9 ? make("kbd", {}, index + 1) : "",
-      make("span", { innerHTML: item.html }),
-      make("b", {}, `${number(item.marks)} / ${number(view.worth)}`),
-      make("small", { title: "How many answers have this item" }, `×${item.count}`),
+      make(
+        "span",
+        {},
+        make("b", {}, `${number(item.marks)} / ${number(view.worth)}`),
+        make("span", { innerHTML: item.html }),
+        make("small", { title: "How many answers have this item" }, `×${item.count}`),
+      ),
     ),
   );
   ui.items.replaceChildren(...buttons);
@@ -295,7 +302,7 @@ ui.own.onsubmit = (event) => {
   event.preventDefault();
   give(ui.marks.value.trim() ? null : view.rubric.items.find((item) => item.id === view.answer.item));
 };
-ui.note.oninput = () => drafts.set(view.answer.id, ui.note.value);
+ui.note.oninput = () => isBusy || drafts.set(view.answer.id, ui.note.value);
 ui.back.onclick = () => {
   if (isBusy) return;
   if (trail.length) act("open", { answer: trail.pop(), isBack: true });

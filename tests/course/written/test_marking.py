@@ -84,8 +84,10 @@ def test_marks_reach_the_export_and_the_feedback(root):
         while marker.answer:
             marker.do("give", item="0", note=f"For {marker.student}.")
     qteach(root, "grade", "hw")
-    assert [marks(root)[student]["score"] for student in ("alovelace", "blittle", "zblank")] == ["8", "13", "5"]
-    assert not {row["status"] for row in marks(root).values()} & {"needs_manual_grade"}
+    rows = marks(root)
+    expected = {"alovelace": 3 + 4 + 5, "blittle": 3 + 4 + 1 + 5, "zblank": 5}  # a plain blank is never handed out
+    assert {student: float(rows[student]["score"]) for student in expected} == expected
+    assert not {row["status"] for row in rows.values()} & {"needs_manual_grade"}
     assert stored(root, "alovelace") == (3, "Right: $c^2 > 0$.\n\nFor alovelace.")
     assert "For alovelace." in feedback(root, "alovelace")
 
@@ -121,6 +123,7 @@ def test_a_blank_shows_the_work_that_may_hold_its_answer(root):
     assert "See Erlang_proof.pdf" in marker.answer["near_html"]
     assert marker.answer["files"] == [{"label": "Erlang_proof.pdf", "number": 0}]
     assert marker.go_to("zblank").answer["state"] == "blank"
+    assert "Arrivals bunch" in Marker(root, HOW).go_to("alovelace").answer["near_html"]  # one cell for both parts
 
 
 def test_identical_answers_are_pointed_out_but_marked_apart(root):
