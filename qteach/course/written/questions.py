@@ -105,7 +105,7 @@ def _written_parts(master: MasterCopy, solutions: dict[str, str]) -> dict[str, Q
 
 def _scaled(items: list[RubricItem], out_of: float, worth: float) -> Rubric:
     marks = [min(worth, round(item["marks"] / out_of * worth, 4)) for item in items]
-    return Rubric(worth, [Item(str(i), item["comment"], marks[i]) for i, item in enumerate(items)])
+    return Rubric(worth, [Item(str(i), item["comment"].strip(), marks[i]) for i, item in enumerate(items)])
 
 
 def _without_markers(solution: str) -> str:

@@ -4,6 +4,7 @@ It is ``marking/NAME.json``. Change it only while the gradebook is locked, since
 """
 
 import json
+import math
 import secrets
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -77,7 +78,7 @@ class Record:
             if data["format"] > FORMAT:
                 raise UserError(f"{path} was written by a later version of qteach. Upgrade qteach to open it.")
             rubrics = {
-                question: Rubric(rubric["worth"], [Item(**item) for item in rubric["items"]])
+                question: Rubric(_number(rubric["worth"]), [_item(**item) for item in rubric["items"]])
                 for question, rubric in data["rubrics"].items()
             }
             given = {
@@ -93,6 +94,17 @@ class Record:
 
     def save(self, course: Course, name: str) -> None:
         write(_path(course, name), json.dumps({"format": FORMAT, **vars(self)}, default=vars, indent=1).encode())
+
+
+def _item(id: str, comment: str, marks: float) -> Item:
+    """Items are what someone might edit by hand, and their marks go into the gradebook."""
+    return Item(id.strip(), comment.strip(), _number(marks))
+
+
+def _number(value: float) -> float:
+    if not math.isfinite(value):
+        raise ValueError(value)
+    return value
 
 
 def _path(course: Course, name: str) -> Path:

@@ -17,6 +17,9 @@ from tests.support.course import Notebook, feedback, marks, qteach, report
 
 pytestmark = pytest.mark.slow
 WHY, HOW = "written_busy_1", "written_busy_2"
+NO_WORTH = json.dumps(
+    {"format": 1, "salt": "", "rubrics": {WHY: {"worth": None, "items": []}}, "given": {}, "claims": {}}
+)
 
 
 class Marker:
@@ -290,7 +293,9 @@ def test_a_bad_request_saves_nothing(root):
     assert stored(root, "alovelace") == (None, None)
 
 
-@pytest.mark.parametrize(("text", "message"), [("{", "is damaged"), ('{"format": 2}', "later version")])
+@pytest.mark.parametrize(
+    ("text", "message"), [("{", "is damaged"), (NO_WORTH, "is damaged"), ('{"format": 2}', "later version")]
+)
 def test_a_record_that_cannot_be_read_is_left_alone(root, text, message):
     Marker(root)
     (root / "marking/hw.json").write_text(text)
