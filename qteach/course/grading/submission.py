@@ -12,7 +12,7 @@ from qteach.course.grading.hand_in import HandIn, Refused, fingerprint, open_han
 from qteach.course.grading.instructor_cells import mark_test
 from qteach.course.grading.marked_notebook import marked_cells, remarks_cell
 from qteach.course.grading.marking import Marked, mark_notebook, typed_id
-from qteach.course.grading.master_copy import MasterCopy
+from qteach.course.grading.master_copy import MasterCopy, digest_of
 from qteach.course.grading.report import Report, empty_report
 from qteach.course.grading.restoring import restore
 from qteach.course.notebook.cells import grade_id
@@ -78,6 +78,10 @@ def _score(master: MasterCopy, hand_in: HandIn, marked: Marked, report: Report) 
             report["flags"] += [f"The test {name} {doubt}."] if doubt else []
         elif name not in restored.untouched or name in restored.doubts:
             report["scores"][name] = None
+            pasted = restored.originals[place].pictures if place in restored.originals else {}
+            documents = {file: hand_in.files[file] for file in hand_in.for_a_person(master)}
+            if documents or (pasted and cell["cell_type"] == "markdown"):
+                answer = [answer, list(pasted.values()), digest_of(documents, "")]
         elif may_be_answered_elsewhere(name, master, hand_in, marked):
             report["scores"][name], answer = None, report["fingerprint"]
             report["notes"].append("An answer cell is blank, so a person will look for its answer in the other work.")

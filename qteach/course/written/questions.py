@@ -7,9 +7,10 @@ from qteach.course.grading.master_copy import MasterCopy
 from qteach.course.notebook.cells import grade_id, problem_of
 from qteach.course.notebook.reading import read_cells
 from qteach.course.written.record import Item, Rubric
+from qteach.problems.attachments import PICTURE, embedded
 from qteach.problems.formats import Compiled, RubricItem
-from qteach.problems.sheets import labels
-from qteach.problems.templates import fill, unfilled
+from qteach.problems.sheets import filled, labels
+from qteach.problems.templates import PLACEHOLDER
 
 # For a question that came without a rubric. These marks are out of 1.
 USUAL_RUBRIC: list[RubricItem] = [
@@ -40,9 +41,9 @@ class Question:
         """The statement, the prompt and the model answer in Markdown, given a student's variant of each problem."""
         if self.problem is None:
             return self.statement, self.prompt, self.solution
-        variant = self.problem["variants"][variants[self.problem["id"]]]
-        model = f"{self.solution}\n\n{variant['solution']}"
-        return fill(self.statement, variant["given"]), fill(self.prompt, variant["given"]), model
+        problem, variant = self.problem, variants[self.problem["id"]]
+        model = embedded(problem, variant, f"{self.solution}\n\n{problem['variants'][variant]['solution']}")
+        return filled(problem, variant, self.statement), filled(problem, variant, self.prompt), model
 
 
 def questions_of(master: MasterCopy) -> dict[str, Question]:
@@ -79,8 +80,8 @@ def _written_parts(master: MasterCopy, solutions: dict[str, str]) -> dict[str, Q
 
     def as_asked(template: str, cell: str) -> str:
         """The instructor may have reworded the notebook, and that is what the students read."""
-        text = released.get(cell, unfilled(template))
-        return template if unfilled(template) in text else text.replace("<<", "< <")
+        text, fixed = released.get(cell, template), PLACEHOLDER.sub("\0", PICTURE.sub("\0", template)).split("\0")
+        return template if all(piece in text for piece in fixed) else text.replace("<<", "< <")
 
     parts = {}
     for number, problem in enumerate(master.pool["problems"], 1):

@@ -30,6 +30,7 @@ def test_a_graded_notebook_holds_no_answers_in_any_form(pristine):
         "title",
         "statement",
         "parts",
+        "policy",
         "variants",
     }
     assert {field for problem in data["problems"] for variant in problem["variants"] for field in variant} == {"given"}
@@ -56,7 +57,7 @@ def test_no_picture_of_a_model_answer_is_released(course):
 
 def test_the_notebook_reads_before_it_is_run(pristine):
     notebook = Notebook(pristine / FILES[2])
-    assert "arrival rate `lam` and service rate `mu`" in notebook["problem_desk"]["source"]
+    assert r"arrival rate \_\_\_\_ and service rate \_\_\_\_" in notebook["problem_desk"]["source"]
     assert "Answer as `W`, in hours, within 0.5%; 2 marks" in notebook["problem_desk"]["source"]
     assert notebook["answer_desk"]["source"] == 'lam, mu = homework.given("desk")\n\nL = ...\nW = ...  # hours'
     assert "def blocking(servers, load):" in notebook["answer_loss"]["source"]
@@ -99,7 +100,7 @@ def test_the_variant_rule_never_changes():
 
 def test_a_pool_from_a_later_release_is_refused_by_name():
     with pytest.raises(UserError, match="later version of qteach"):
-        decompress(compress({"format": 2}), "hw.json.bz2")
+        decompress(compress({"format": 3}), "hw.json.bz2")
 
 
 def test_chapters_are_drawn_from_the_bank_by_seed(course):
@@ -149,9 +150,9 @@ def test_init_says_when_it_is_inside_a_course(course):
 
 
 @pytest.mark.parametrize(("flag", "first", "last"), [("--problems", "desk", "switch"), ("--chapters", "8", "7")])
-def test_a_repeated_list_warns_and_makes_the_assignment_of_the_last(course, flag, first, last):
-    count = ["--count", 1] * (flag == "--chapters")
-    assert "WARNING" not in qteach(course, "new", "x", flag, last, *count)
+def test_a_repeated_list_adds_up(course, flag, first, last):
+    count = ["--count", 2] * (flag == "--chapters")
+    qteach(course, "new", "x", flag, f"{first},{last}", *count)
     pool = (course / "solutions/x.json.bz2").read_bytes()
-    assert f"write {flag} {first},{last}" in qteach(course, "new", "x", flag, first, flag, last, *count)
+    assert "WARNING" not in qteach(course, "new", "x", flag, first, flag, last, *count)
     assert (course / "solutions/x.json.bz2").read_bytes() == pool

@@ -152,6 +152,18 @@ def test_a_blank_with_nothing_near_it_needs_nobody(graded):
     assert "left blank" in feedback(graded, "blank")
 
 
+def test_a_mark_is_questioned_when_the_photo_under_it_changes(course):
+    notebook = Notebook.solved(course, "ann")
+    notebook.add("written_loss_1", "See the photo.")
+    (scan := notebook.hand_in(course, "ann").with_name("scan.jpg")).write_bytes(photo())
+    qteach(course, "grade", "hw")
+    with Gradebook(f"sqlite:///{course}/gradebook.db") as gradebook:
+        gradebook.find_grade("written_loss_1", "hw", "hw", "ann").manual_score = 2
+        gradebook.db.commit()
+    scan.write_bytes(photo("PNG"))
+    assert "given to an earlier answer" in qteach(course, "grade", "hw")
+
+
 def test_formgrader_shows_it(graded, browser):
     with Gradebook(f"sqlite:///{graded}/gradebook.db") as gradebook:
         ids = {name: gradebook.find_submission_notebook("hw", "hw", name).id for name in CLASS}

@@ -173,7 +173,7 @@ def test_practice_starts_jupyterlab_on_the_notebooks_without_the_instructors_too
         expect(page.get_by_text("Validate", exact=True)).to_be_visible()
         expect(page.get_by_text(re.compile("^(Nbgrader|Create Assignment)$"))).to_have_count(0)
         page.goto("about:blank")
-    assert shown == {path.name for path in shipped("exercises").glob("*/*.ipynb")}
+    assert shown - {"00-start-here.ipynb", "chapters"} == {path.name for path in shipped("exercises").glob("*/*.ipynb")}
     assert (lab.folder / "mes études/hw04-mm1.ipynb").exists()
 
 
