@@ -58,6 +58,8 @@ parts:
       - file: manual/get-started
       - file: manual/students
       - file: manual/course
+      - file: manual/assignments
+      - file: manual/lecturing
       - file: manual/grading
       - file: manual/marking
       - file: manual/lms

@@ -8,7 +8,7 @@ from typing import Any
 from qteach.course.notebook.setting_up import FULL_WHEEL, LIGHT_WHEEL, WHEEL
 from qteach.publishing import myst
 from qteach.publishing.chapter_notebooks import Numbers, chapter_notebook
-from qteach.publishing.contents import Book
+from qteach.publishing.contents import Book, Chapter
 from qteach.publishing.wheels import write_wheel
 
 GET_STARTED = "manual/get-started"
@@ -23,9 +23,9 @@ def name_wheels(book: Path) -> None:
         page.write_text(text.replace("qteach-VERSION-py3-none-any.whl", WHEEL), encoding="utf-8")
 
 
-def offer_chapter(staged: Path, book: Book, name: str, numbers: Numbers, page: Any) -> None:
+def offer_chapter(staged: Path, book: Book, chapter: Chapter, numbers: Numbers, page: Any) -> None:
     """Write a chapter's notebook, and link to it from under the title of its executed ``page``."""
-    chapter, root = book.chapters[name], "../" * name.count("/")
+    root = "../" * chapter.name.count("/")
     (staged / NOTEBOOKS).mkdir(exist_ok=True)
     (staged / NOTEBOOKS / chapter.notebook).write_bytes(chapter_notebook(book, chapter, numbers))
     links = f'<a href="{root}{NOTEBOOKS}/{chapter.notebook}" download>Download as a notebook</a>'

@@ -7,9 +7,12 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+import yaml
+
 from qteach._support import locations
 from qteach.errors import UserError
 from qteach.publishing import characters
+from qteach.publishing.edition import WHOLE, Edition
 
 NAME = "qteach.pdf"
 INSTALL = (
@@ -25,11 +28,9 @@ def require_latex() -> None:
             raise UserError(f"A PDF needs LaTeX, and {program} was not found. {INSTALL}")
 
 
-def build_pdf(target: Path, only: Sequence[str] = ()) -> list[str]:
+def build_pdf(target: Path, only: Sequence[str] = (), edition: Edition = WHOLE) -> list[str]:
     """Write the book to the file ``target``. Returns the warnings."""
     # Imported here, so that the other commands do not wait for Sphinx to load.
-    import yaml
-
     from qteach.publishing.print_edition import rewrite_for_print
     from qteach.publishing.rendering import render
     from qteach.publishing.staging import stage
@@ -37,7 +38,7 @@ def build_pdf(target: Path, only: Sequence[str] = ()) -> list[str]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         book, latex = scratch / "book", scratch / "latex"
-        warnings = stage(scratch, "print", only)
+        warnings = stage(scratch, "print", only, edition)
         if only and not any(word in "index" for word in only):
             (book / "index.md").unlink()  # the site's list of the selected pages
         rewrite_for_print(book, yaml.safe_load((locations.shipped("book") / "_toc.yml").read_text(encoding="utf-8")))

@@ -1,5 +1,6 @@
 """Everything that is specific to Sphinx: the call to Jupyter Book, and the extension that keeps the site offline."""
 
+import html
 import io
 import re
 import shutil
@@ -63,14 +64,29 @@ def setup(app: Any) -> dict[str, Any]:
     app.connect("doctree-resolved", lambda *_: bar.update() and None)
     app.connect("build-finished", lambda *_: bar.close())
 
+    app.add_config_value("chapter_numbers", {}, "env")
+    app.connect("env-get-updated", _keep_chapter_numbers, priority=900)
     app.set_html_assets_policy("always")  # a self-check may bring mathematics to a page that has none of its own
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _escape_title, priority=900)
     app.connect("build-finished", _copy_mathjax)
     app.connect("doctree-resolved", _box_for_print)
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-signature", _hide_private_constructors)
     app.connect("autodoc-skip-member", _skip_stored_arguments)
     return {"parallel_read_safe": True}
+
+
+def _keep_chapter_numbers(app: Any, env: Any) -> list[str]:
+    """Sphinx has counted an edition's chapters from 1. Give each its number in the whole book, which the prose uses."""
+    for name in app.config.chapter_numbers.keys() & env.toc_secnumbers.keys():
+        chapter = app.config.chapter_numbers[name]
+        for numbers in [env.toc_secnumbers[name], *env.toc_fignumbers.get(name, {}).values()]:
+            numbers.update({anchor: (chapter, *number[1:]) for anchor, number in numbers.items() if number})
+        for node in [env.titles[name], *env.tocs[name].findall(nodes.reference)]:
+            if node.get("secnumber"):
+                node["secnumber"] = [chapter, *node["secnumber"][1:]]
+    return []
 
 
 def _hide_private_constructors(app: Any, kind: str, name: str, thing: Any, *details: Any) -> tuple[str, None] | None:
@@ -97,6 +113,11 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], doc
 
     for kind in ("script_files", "css_files"):
         context[kind][:] = filter(wanted, context[kind])
+
+
+def _escape_title(app: Any, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """The theme puts the landing page's title into the menu as if it were HTML."""
+    context["root_title"] = html.escape(context.get("root_title", ""))
 
 
 def _box_for_print(app: Any, doctree: Any, name: str) -> None:

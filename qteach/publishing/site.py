@@ -10,6 +10,7 @@ from pathlib import Path
 from qteach._support import locations
 from qteach.errors import UserError
 from qteach.publishing import store, wheels
+from qteach.publishing.edition import WHOLE, Edition
 
 MANIFEST = ".qteach-site.json"
 
@@ -20,17 +21,17 @@ class Site:
     warnings: list[str]
 
 
-def build_site(only: Sequence[str] = ()) -> Site:
+def build_site(only: Sequence[str] = (), edition: Edition = WHOLE) -> Site:
     """The site for the book and library as they are now. It is built only if they have changed."""
     folders = map(locations.shipped, ("book", "exercises", "solutions"))
-    key = store.fingerprint(store.library(), wheels.metadata(is_light=False), *folders, *only)
+    key = store.fingerprint(store.library(), wheels.metadata(is_light=False), *folders, edition.fingerprint(), *only)
     kept = store.place("sites", key)
     if not kept.exists():
-        _build(kept, only)
+        _build(kept, only, edition)
     return Site(kept / "html", json.loads((kept / "warnings.json").read_text(encoding="utf-8")))
 
 
-def _build(kept: Path, only: Sequence[str]) -> None:
+def _build(kept: Path, only: Sequence[str], edition: Edition) -> None:
     # Imported here, so that serving an up-to-date site does not wait for Sphinx to load.
     from qteach.publishing.downloads import add_downloads
     from qteach.publishing.rendering import render
@@ -39,7 +40,7 @@ def _build(kept: Path, only: Sequence[str]) -> None:
     with tempfile.TemporaryDirectory(dir=kept.parent, ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         done = scratch / "done"
-        warnings = stage(scratch, "html", only)
+        warnings = stage(scratch, "html", only, edition)
         warnings += render(scratch / "book", done / "html", "html", partial=bool(only))
         add_downloads(scratch, done / "html")
         (done / "html" / ".nojekyll").touch()  # or GitHub Pages hides the folders that start with an underscore

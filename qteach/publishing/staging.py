@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
 from pathlib import Path
 
 import nbformat
@@ -14,12 +15,13 @@ from qteach._support.progress import progress_bar
 from qteach.errors import UserError
 from qteach.publishing import downloads, pages, store
 from qteach.publishing.contents import Book
+from qteach.publishing.edition import WHOLE, Edition, add_self_checks, cut
 from qteach.simulation.compiled_engine import compiling
 
 MOST_PAGES_AT_ONCE = 8
 
 
-def stage(folder: Path, output: str, only: Sequence[str] = ()) -> list[str]:
+def stage(folder: Path, output: str, only: Sequence[str] = (), edition: Edition = WHOLE) -> list[str]:
     """Fill ``folder`` with ``book`` and the ``exercises`` that it links to. Returns the pages' warnings."""
     for name in ("book", "exercises"):
         source = locations.shipped(name)
@@ -30,6 +32,10 @@ def stage(folder: Path, output: str, only: Sequence[str] = ()) -> list[str]:
     book = folder / "book"
     whole = Book(locations.shipped("book"))
     downloads.name_wheels(book)
+    cut(book, whole, edition, output)
+    # A reader's notebook could not find the instructor's problems, so it is made from the text without them.
+    texts = {path: path.read_text(encoding="utf-8") for path in book.rglob("*.md")}
+    add_self_checks(book, whole, edition)
     if only:
         _keep_only(book, only)
 
@@ -44,7 +50,8 @@ def stage(folder: Path, output: str, only: Sequence[str] = ()) -> list[str]:
             warnings += said
             numbers, name = notebook.metadata.pop("numbers"), jobs[job].relative_to(book).with_suffix("").as_posix()
             if output == "html" and name in whole.chapters:
-                downloads.offer_chapter(folder, whole, name, numbers, notebook)
+                chapter = replace(whole.chapters[name], text=texts[jobs[job]])
+                downloads.offer_chapter(folder, whole, chapter, numbers, notebook)
             jobs[job].with_suffix(".ipynb").write_text(nbformat.v4.writes(notebook), encoding="utf-8")
             jobs[job].unlink()
     finally:
