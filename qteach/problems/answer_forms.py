@@ -61,18 +61,20 @@ def tidied(spec: Spec, answer: Value) -> Value:
 
 
 def unquoted(spec: Spec, answer: Value) -> Value:
-    """The number in a text that holds nothing else, but perhaps a per cent sign or the part's own unit.
+    """The number or fraction in a text that holds nothing else, but perhaps a per cent sign or the part's own unit.
 
     >>> [unquoted({"kind": "number", "unit": "hours"}, text) for text in ("80.7%", "1.5 hours", "2 days")]
     [80.7, 1.5, '2 days']
     """
     if spec["kind"] in ("choice", "formula") or not isinstance(answer, str):
         return answer
-    found = re.fullmatch(rf"([-+]?[\d.]+(?:e[-+]?\d+)?) *(%|{re.escape(spec['unit'])})?", answer.strip(), re.I)
+    number = r"[-+]?[\d.]+(?:e[-+]?\d+)?"
+    found = re.fullmatch(rf"({number})(?: */ *({number}))? *(%|{re.escape(spec['unit'])})?", answer.strip(), re.I)
     try:
-        return float(found[1]) if found and math.isfinite(float(found[1])) else answer
-    except ValueError:
+        value = float(found[1]) / float(found[2] or 1) if found else math.nan
+    except (ValueError, ZeroDivisionError):
         return answer
+    return value if math.isfinite(value) else answer
 
 
 def _shape_in_words(dimensions: list[int]) -> str:

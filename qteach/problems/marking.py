@@ -13,6 +13,7 @@ from qteach.problems.rules import ruled_out
 from qteach.problems.values import close, entries, scaled, shape
 from qteach.problems.verdict import RIGHT, Verdict
 
+FOLLOWS = "This follows correctly from your earlier answer."
 HALF = 0.5
 OTHER_ORDER = 0.75  # the share for the right entries in another order
 ZEROS = 0.1  # the most that an array's zeros earn between them
@@ -60,15 +61,24 @@ def mark(spec: Spec, key: Key, answer: Value, earlier: Earlier | None = None) ->
     if _near(answer, value, key):
         return Verdict("right", "Right, allowing for rounding in the working.", 1)
     slip = next((slip for slip in key["slips"] if _near(answer, slip["value"], key)), None)
-    if _follows(spec, key, answer, earlier, only_errors=bool(slip)):
-        return Verdict("carried", "This follows correctly from your earlier answer.", 1)
+    if _follows(spec, key, answer, earlier, only_errors=True):
+        return Verdict("carried", f"{FOLLOWS} {slip['message']}" if slip else FOLLOWS, 1)
+    if not slip and _follows(spec, key, answer, earlier, only_errors=False):
+        return Verdict("carried", "This follows from your earlier answer, whose rounding has grown.", 1)
     if spec["kind"] == "array" and len(earlier.order) == len(value) and _is_in_order(answer, earlier.order, key):
         return Verdict("carried", "This is right for your own order of the states.", 1, order=earlier.order)
     if slip:
-        return Verdict("partial", slip["message"], HALF) if slip.get("unit") else Verdict("slip", slip["message"])
+        wrong = _wrong_entries(answer, key) if spec["kind"] == "array" else ()
+        return (
+            Verdict("partial", slip["message"], HALF)
+            if slip.get("unit")
+            else Verdict("slip", slip["message"], 0, wrong)
+        )
     for scale in key.get("scales", []):
         if _near(scaled(answer, 1 / scale["factor"]), value, key):
             return Verdict("partial", scale["message"], HALF)
+        if _follows(spec, key, scaled(answer, 1 / scale["factor"]), earlier, only_errors=True):
+            return Verdict("partial", f"{FOLLOWS} {scale['message']}", HALF)
     if spec["kind"] == "array" and (verdict := _rearranged(answer, key)):
         return verdict
     if spec["kind"] != "choice" and (misfit := wrong_scale(answer, value, key.get("rel", 0), key.get("abs", 0))):
@@ -177,9 +187,13 @@ def _is_in_order(answer: Value, order: tuple[int, ...], key: Key) -> bool:
     return isinstance(value, list) and _near([answer[i] for i in order], value[:count], key)
 
 
+def _wrong_entries(answer: Value, key: Key) -> tuple[tuple[int, ...], ...]:
+    given = entries(answer)
+    return tuple(place for place, wanted in entries(key["value"]).items() if not _near(given[place], wanted, key))
+
+
 def _by_entry(spec: Spec, key: Key, answer: Value) -> Verdict:
-    given, wanted = entries(answer), entries(key["value"])
-    wrong = tuple(place for place in wanted if not _near(given[place], wanted[place], key))
+    wanted, wrong = entries(key["value"]), _wrong_entries(answer, key)
     zeros = {place for place, number in wanted.items() if abs(number) <= key["abs"]}
     others = wanted.keys() - zeros
     if others <= set(wrong) or _is_trivial(answer, key):

@@ -74,6 +74,7 @@ def test_nothing_is_carried_from_a_matrix_that_makes_the_next_part_trivial():
 
 def test_a_named_slip_earns_nothing_but_is_carried():
     assert shares(down=8 / 11, lost=480 / 11) == [0, 1]
+    assert shares(down=8 / 11, lost=8 / 11) == [0, 0.5]  # carried, and in hours
 
 
 def test_the_allowance_follows_the_load_and_stops_short_of_a_slip():
@@ -96,6 +97,8 @@ def test_the_allowance_follows_the_load_and_stops_short_of_a_slip():
         ({"down": 27.3}, 0.5),
         ({"down": "27.3%"}, 0.5),
         ({"down": "0.273"}, 1),
+        ({"down": "3/11"}, 1),
+        ({"down": "3/0"}, 0),
         ({"lost": "16.4 minutes"}, 1),
         ({"down": 180 / 11}, 0),
         ({"pi": [4, 4, 3]}, 0.5),
@@ -173,7 +176,7 @@ def test_the_name_of_a_students_own_error_cannot_give_an_input_away():
 def test_a_graded_check_catches_what_the_question_rules_out_and_nothing_else():
     absurd = {"P": P.T, "pi": [0.5, 0.4, 0.3], "down": 1.7, "lost": -4, "double": lambda n: n + 2}
     assert {verdict.outcome for verdict in verdicts(GRADED, **absurd).values()} == {"wrong"}
-    sound = {"P": np.eye(3), "pi": [0.333] * 3, "down": 1.0, "lost": 0, "double": lambda n: 2 * n}
+    sound = {"P": np.eye(3), "pi": [0.333] * 3, "down": 1.0, "lost": "16 minutes", "double": lambda n: 2 * n}
     assert {verdict.outcome for verdict in verdicts(GRADED, **sound).values()} == {"recorded"}
 
 

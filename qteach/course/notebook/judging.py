@@ -24,13 +24,13 @@ def judge(problem: Compiled, variant: int, answers: Mapping[str, Answer]) -> dic
     verdicts, earlier, is_fair = {}, Earlier(), problem.get("policy") == "fair"
     for spec in automatic(problem):
         answer = answers.get(spec["name"], {})
+        value = unquoted(spec, answer.get("value")) if is_fair and spec["kind"] != "function" else answer.get("value")
         if spec["kind"] == "function":
             verdict = _judge_function(spec, problem.get("keys", {}).get(spec["name"]), answer)
         elif "keys" not in problem:
-            verdict = _judge_form(spec, answer.get("value"))
+            verdict = _judge_form(spec, value)
         else:
             key = key_of(problem, variant, spec["name"])
-            value = unquoted(spec, answer.get("value")) if is_fair else answer.get("value")
             verdict = mark(spec, key, value, earlier)
             earlier.add(spec, key, value, verdict)
         if verdict.share and not (is_fair or verdict.right):

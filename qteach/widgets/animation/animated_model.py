@@ -49,8 +49,8 @@ class AnimatedModel:
         """Each line's label, its colour, and what theory says about it."""
         raise NotImplementedError
 
-    def legend(self) -> list[Data]:
-        """The colours in the scene that no line explains."""
+    def legend(self, records: list[Data]) -> list[Data]:
+        """The colours and shapes in the scene that no line explains."""
         return []
 
     def path_data(self, run: Simulated, timing: Timing) -> tuple[Data, list[Data]]:

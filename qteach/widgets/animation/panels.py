@@ -89,3 +89,6 @@ def _make_alike(animated: list[AnimatedModel]) -> None:
     if len({queue.show for queue in queues}) > 1:
         for queue in queues:
             queue.show = "number"
+    if any(queue.parallel for queue in queues):
+        for queue in queues:  # a shared line gets the timer too, to show that it stays at 0
+            queue.times_idling = queue.parallel or (queue.description.single and not queue.description.resources)

@@ -11,7 +11,7 @@ from qteach.simulation import events
 from qteach.simulation.model.translation import describe
 from qteach.simulation.trace import Trace, trace
 from qteach.widgets import palette
-from qteach.widgets.animation import timeline
+from qteach.widgets.animation import timeline, timers
 from qteach.widgets.animation.animated_model import AnimatedModel, ModelOptions, Simulated, line
 from qteach.widgets.animation.paths import Data, Path, Timing, short
 from qteach.widgets.animation.station_graph import station_graph
@@ -41,6 +41,9 @@ class AnimatedQueue(AnimatedModel):
         self.stations = _names("station_names", options.station_names, usual)
         usual = [spec.name or f"Class {k}" for k, spec in enumerate(description.classes)]
         self.classes = _names("class_names", options.class_names, usual)
+        self.parallel = any(len(source.classes) > 1 for source in description.sources)
+        self.times_idling = self.parallel
+        self.times_refusals = bool(description.resources) and len(self.classes) <= timers.MOST_TIMERS
         self.show = options.show or self._usual_view()
         if self.show == "workload" and any(s.speed or s.max_batch > 1 for s in description.stations):
             raise ModelError(
@@ -54,6 +57,8 @@ class AnimatedQueue(AnimatedModel):
     def _usual_view(self) -> str:
         if self.description.closed and self.description.focus is None:
             return "stations"  # the total never moves
+        if len(self.description.resources) == 1:
+            return "stations"  # the units in use decide who is refused
         few = self.description.multiclass and not self.description.network and len(self.classes) <= 4
         return "classes" if few and self.alone else "number"
 
@@ -77,7 +82,9 @@ class AnimatedQueue(AnimatedModel):
             path = "Machines down"
         if self.show == "stations" and self.description.resources:
             path = "Units in use"
-        shape = {"names": None, "sloped": self.show == "workload", "growing": self.show == "cumulative"}
+        shape: Data = {"names": None, "sloped": self.show == "workload", "growing": self.show == "cumulative"}
+        if self.show == "stations" and self.times_refusals and len(self.stations) == 1 and self.alone:
+            shape["bands"] = timers.refusal_bands(self.description, self.classes, self._class_colors)
         return {"title": path, **shape}, {"title": estimate, "kind": "average"}
 
     def lines(self, first: int) -> list[Data]:
@@ -111,7 +118,9 @@ class AnimatedQueue(AnimatedModel):
         crowded = len(self.classes) + lines > len(palette.COLORS) >= lines + 2
         return _ramp(len(self.classes)) if crowded else _colors(len(self.classes), 0)
 
-    def legend(self) -> list[Data]:
+    def legend(self, records: list[Data]) -> list[Data]:
+        if any(any(record["stays"]["again"]) for record in records):
+            return [{"label": "Sent back", "color": "text", "square": True}]
         if not self.description.multiclass or self.show == "classes":
             return []
         keys = [{"label": n, "color": c} for n, c in zip(self.classes, self._class_colors, strict=True)]
@@ -136,7 +145,10 @@ class AnimatedQueue(AnimatedModel):
                     drawn, under = (each.reversed(timing.watch).below(total) for each in (under, drawn))
             extras = {"mean": short(path.mean(timing.ticks)), "under": under and under.data(timing)}
             lines.append(drawn.data(timing) | extras)
-        return timeline.scene_data(run.log, timing), lines
+        states = [timers.idle_while_waiting(run.log)] if self.times_idling else []
+        states += timers.without_room(run.log) if self.times_refusals else []
+        counted = [timers.timer_data(state, timing) for state in states]
+        return timeline.scene_data(run.log, timing) | {"timers": counted}, lines
 
     def _weights(self) -> Any:
         """For each line, how much a customer of each class adds to it. A call adds the units that it holds."""
@@ -198,7 +210,15 @@ class AnimatedQueue(AnimatedModel):
         numbered = not self.description.resources and all(place["dot"] >= 9 for place in wide["stations"])
         where = f"{len(self.stations)} stations" if len(self.stations) > 1 else "one station"
         words = f"Customers queueing and being served at {where}"
+        if self.parallel:
+            words += ", where a server lights up if it is idle while someone waits"
+        if any(any(record["stays"]["again"]) for record in records):
+            words += ", where those sent back become numbered squares"
+        counted: list[Data] = [timers.IDLE] if self.times_idling else []
+        if self.times_refusals:
+            counted += [{"label": f"No room for {n}", "color": c} for n, c in zip(self.classes, colors, strict=True)]
         scene = {"wide": wide, "narrow": narrow, "small": narrow["height"] < 1.3 * wide["height"]}
+        scene |= {"timers": counted, "lights": self.times_idling}
         return scene | {"colors": colors, "numbered": numbered, "description": words}
 
 

@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qteach.errors import ModelError
 from qteach.widgets.animation.animated_model import AnimatedModel, Simulated
-from qteach.widgets.animation.paths import Data, Timing
+from qteach.widgets.animation.paths import Data, Floats, Path, Timing
 from qteach.widgets.controls import round_step
 
 # In seconds of playing.
@@ -100,9 +101,9 @@ def record(panels: list[Panel], rates: Rates, options: RunOptions) -> Data:
     timing = Timing(watch, end, samples, ticks=np.geomspace(watch / 30 or end / 300, end, 200))
     timings = [replace(timing, backward=panel.backward) for panel in panels]
     by_path = [[panel.model.path_data(each[k], timings[k]) for k, panel in enumerate(panels)] for each in runs]
+    records = [[parts[k][0] for parts in by_path] for k in range(len(panels))]
     scenes = [
-        {"kind": first.kind, "label": panel.label}
-        | panel.model.scene([parts[k][0] for parts in by_path], timings[k], firsts[k])
+        {"kind": first.kind, "label": panel.label, "timers": []} | panel.model.scene(records[k], timings[k], firsts[k])
         for k, panel in enumerate(panels)
     ]
 
@@ -126,8 +127,9 @@ def record(panels: list[Panel], rates: Rates, options: RunOptions) -> Data:
         "time": axis,
         "discrete": first.discrete,
         "paired": len(panels) == 2 and all(scene["small"] for scene in scenes),
-        "legend": [key for panel in panels for key in panel.model.legend()],
-        "path": path,
+        "legend": [key for panel, own in zip(panels, records, strict=True) for key in panel.model.legend(own)],
+        "path": {"bands": []} | path,
+        "charts": _path_charts(panels, firsts, path["title"]),
         "estimate": None if no_average and first.kind == "stations" else estimate,
         "lines": lines,
         "panels": scenes,
@@ -136,8 +138,24 @@ def record(panels: list[Panel], rates: Rates, options: RunOptions) -> Data:
     }
     if not lines[0]["label"]:
         lines[0]["label"] = ("so far" if path["names"] else "average so far") if recording["estimate"] else "now"
+    if first.kind == "stations":  # the bars of scenes side by side are drawn to one scale
+        for take in recording["takes"]:
+            peak = max(each["census"]["peak"] for each in take["records"])
+            for each in take["records"]:
+                each["census"]["peak"] = peak
     recording["legend"] = list({(key["label"], key["color"]): key for key in recording["legend"]}.values())
     return recording | {"poster": _still_time(recording)}
+
+
+def _path_charts(panels: list[Panel], firsts: list[int], title: str) -> list[Data]:
+    """The title and the lines of each chart of paths. Panels share one only if that helps to compare them."""
+    mirrored = panels[0].backward != panels[-1].backward
+    if len(panels) == 1 or (firsts[-1] == len(panels) and not mirrored):
+        return [{"title": title, "lines": list(range(firsts[-1]))}]
+    return [
+        {"title": f"{panel.label}: {title.lower()}", "lines": list(range(firsts[k], firsts[k + 1]))}
+        for k, panel in enumerate(panels)
+    ]
 
 
 def _simulate(
@@ -188,4 +206,20 @@ def _still_time(recording: Data) -> float:
         heights += np.array(line["near"]["y"])[np.searchsorted(line["near"]["t"], moments, side="right") - 1]
         if under := line["under"]:
             heights -= np.array(under["near"]["y"])[np.searchsorted(under["near"]["t"], moments, side="right") - 1]
-    return float(moments[np.argsort(heights, kind="stable")[33]])
+    # Where the scene marks something, the still should have it.
+    marked = np.zeros(len(moments), dtype=bool)
+    for panel, record in zip(recording["panels"], recording["takes"][0]["records"], strict=True):
+        if panel["kind"] == "stations":
+            marked |= _marked(record, moments)
+    if marked.any():
+        moments, heights = moments[marked], heights[marked]
+    return float(moments[np.argsort(heights, kind="stable")[len(moments) * 33 // 40]])
+
+
+def _marked(record: Data, moments: Floats) -> NDArray[np.bool_]:
+    """Whether, at each moment, a timer is running or someone who was sent back is there."""
+    start, end, again = (np.array(record["stays"][name]) for name in ("start", "end", "again"))
+    marked = np.array([again[(start <= t) & (t < end)].any() for t in moments])
+    for timer in record["timers"]:
+        marked |= Path(np.array(timer["near"]["t"]), np.array(timer["near"]["y"])).at(moments) > 0
+    return marked

@@ -18,7 +18,7 @@ from qteach.widgets.animation.animated_model import theory_text
 from qteach.widgets.animation.paths import Data
 from qteach.widgets.animation.station_layout import WIDE
 from qteach.widgets.animation.still_scenes import INK, ChainScene, PointScene
-from qteach.widgets.animation.still_stations import StationScene
+from qteach.widgets.animation.still_stations import TIMER_ROW, StationScene
 
 SCENES = {"stations": StationScene, "chain": ChainScene, "points": PointScene}
 CHARTS, HEADING, KEY_ROW = 190, 20, 19  # heights in pixels
@@ -35,26 +35,38 @@ class AnimationFigure:
         self.recording, self.first_path, self.span = recording, recording["takes"][0], span
         plans = [panel["narrow" if recording["paired"] else "wide"] for panel in recording["panels"]]
         heights = [plan["height"] + HEADING * any(panel["label"] for panel in recording["panels"]) for plan in plans]
+        timers = [TIMER_ROW * len(panel["timers"]) for panel in recording["panels"]]
+        heights = [height + rows for height, rows in zip(heights, timers, strict=True)]
         key = self._key()
-        below = CHARTS + KEY_ROW * math.ceil(len(key) / 3) + 8
+        count, across = len(recording["charts"]) + bool(recording["estimate"]), 2 if recording["estimate"] else 1
+        below = CHARTS * math.ceil(count / across) + KEY_ROW * math.ceil(len(key) / 3) + 8
         self.height = (max(heights) if recording["paired"] else sum(heights)) + below + 8
         self.figure = Figure(figsize=(WIDE / 96, self.height / 96), facecolor="white")
         self.scenes = []
         for k, (panel, plan) in enumerate(zip(recording["panels"], plans, strict=True)):
             left, bottom = (k * WIDE / 2, 8 + heights[k]) if recording["paired"] else (0, 8 + sum(heights[: k + 1]))
+            bottom -= timers[k]
             axes = self._axes(left, bottom - plan["height"], plan["width"], plan["height"])
             corner = ((left + 12) / WIDE, 1 - (bottom - plan["height"] - 6) / self.height)
             self.figure.text(*corner, panel["label"], size=FONT, weight="bold", color=INK["text"], parse_math=False)
             self.scenes.append(SCENES[panel["kind"]](axes, recording, panel, self.first_path["records"][k], plan))
-        top = self.height - below + 26
-        start = 84 if recording["path"]["names"] else 56  # the names of states need more room than numbers
-        width = (342 if recording["estimate"] else 684) - start
-        self.path = self._chart(start, top, width, recording["path"]["title"], recording["time"])
-        self._scale_path()
+        margin = 84 if recording["path"]["names"] else 56  # the names of states need more room than numbers
+
+        def place(k: int) -> tuple[float, float, float]:
+            """The left, top and width of the k-th chart. One that is alone in its row fills it."""
+            row, column = divmod(k, across)
+            right = 342 if column < across - 1 and k < count - 1 else 690
+            left = 348 * column + (margin if k < len(recording["charts"]) else 56)
+            return left, self.height - below + 26 + row * CHARTS, right - left
+
+        self.paths: dict[int, Axes] = {}  # by line
+        for k, chart in enumerate(recording["charts"]):
+            axes = self._chart(*place(k), chart["title"], recording["time"])
+            self._scale_path(axes, chart["lines"])
+            self.paths |= dict.fromkeys(chart["lines"], axes)
         if recording["estimate"]:
-            self.estimate = self._chart(
-                404, top, 286, recording["estimate"]["title"], f"{recording['time']}, log scale"
-            )
+            title = recording["estimate"]["title"]
+            self.estimate = self._chart(*place(count - 1), title, f"{recording['time']}, log scale")
             self._scale_shares() if recording["path"]["names"] else self._scale_average()
         legend = self.figure.legend(key, [" "] * len(key), loc="lower center", ncols=3, frameon=False, fontsize=FONT)
         for text, handle in zip(legend.get_texts(), key, strict=True):
@@ -67,14 +79,14 @@ class AnimationFigure:
             scene.draw(t, seconds)
         for k, line in enumerate(self.first_path["lines"]):
             color = palette.color(self.recording["lines"][k]["color"])
-            points = self._points(line, path_to)
-            self.path.add_artist(Line2D(*points.T, color=color, lw=1.1))
-            crowded = len(self.first_path["lines"]) > 2 and self.recording["watch"]
+            points, chart = self._points(line, path_to), self.paths[k]
+            chart.add_artist(Line2D(*points.T, color=color, lw=1.1))
+            crowded = list(self.paths.values()).count(chart) > 2 and self.recording["watch"]
             if line["under"] or not (self.recording["path"]["names"] or self.recording["path"]["growing"] or crowded):
                 lower = self._points(line["under"], path_to) if line["under"] else np.array([[0, 0], [path_to, 0]])
-                self.path.add_artist(Line2D(*lower.T, color=color, lw=0.7 * bool(line["under"])))
-                self.path.add_artist(Polygon(np.vstack([points, lower[::-1]]), fc=color, alpha=0.14))
-            self.path.add_artist(
+                chart.add_artist(Line2D(*lower.T, color=color, lw=0.7 * bool(line["under"])))
+                chart.add_artist(Polygon(np.vstack([points, lower[::-1]]), fc=color, alpha=0.14))
+            chart.add_artist(
                 Line2D([t], [self._points(line, t)[-1, 1]], color=color, marker="o", ms=4.5, clip_on=False)
             )
             if self.recording["path"]["names"]:
@@ -93,7 +105,9 @@ class AnimationFigure:
         points = line["near"] if detailed else {"t": self.recording["samples"], "y": line["far"]}
         t, y = np.array(points["t"]), np.array(points["y"])
         seen = t <= until
-        if self.recording["path"]["sloped"] or not detailed:
+        if not detailed:  # the path ends at the last sample, which is what the scene shows
+            return np.column_stack([np.append(t[seen], until), np.append(y[seen], y[seen][-1])])
+        if self.recording["path"]["sloped"]:
             return np.column_stack([np.append(t[seen], until), np.append(y[seen], np.interp(until, t, y))])
         return np.column_stack([np.append(np.repeat(t[seen], 2)[1:], until), np.repeat(y[seen], 2)])
 
@@ -112,21 +126,28 @@ class AnimationFigure:
         width = 0.7 / len(self.recording["lines"])
         return state - 0.35 + k * width, 0.94 * width
 
-    def _scale_path(self) -> None:
+    def _scale_path(self, chart: Axes, own: list[int]) -> None:
         names, growing = self.recording["path"]["names"], self.recording["path"]["growing"]
         highest = [self._points(line, self.span)[:, 1].max() for line in self.first_path["lines"]]
         seen = max(highest)
-        for line, drawn in zip(self.recording["lines"], self.first_path["lines"], strict=True):
+        for k, (line, drawn) in enumerate(zip(self.recording["lines"], self.first_path["lines"], strict=True)):
             if line["exact"] is not None and not drawn["under"]:
                 ends = [0, line["exact"] * self.span] if growing else [line["exact"]] * 2
-                self.path.plot([0, self.span], ends, color=palette.color(line["color"]), lw=1, ls="--")
+                if k in own:
+                    chart.plot([0, self.span], ends, color=palette.color(line["color"]), lw=1, ls="--")
                 highest.append(ends[1] if ends[1] <= FAR_ABOVE * seen else 0)
-        self.path.set(xlim=(0, self.span), ylim=(-0.4, len(names) - 0.6) if names else (0, 1.08 * max(highest) or 1))
+        for band in self.recording["path"]["bands"]:
+            color, middle = palette.color(band["color"]), (band["low"] + band["high"]) / 2
+            chart.axhspan(band["low"], band["high"], fc=color, alpha=0.16)
+            chart.axhline(band["low"], color=color, lw=0.8)
+            chart.text(self.span / 70, middle, band["label"], size=FONT - 1, va="center", parse_math=False)
+            highest.append(band["high"] / 1.08)
+        chart.set(xlim=(0, self.span), ylim=(-0.4, len(names) - 0.6) if names else (0, 1.08 * max(highest) or 1))
         if names:
             every = math.ceil(len(names) / 8)
-            self.path.set_yticks(range(0, len(names), every), [name[:8] for name in names[::every]], parse_math=False)
+            chart.set_yticks(range(0, len(names), every), [name[:8] for name in names[::every]], parse_math=False)
         else:
-            self.path.yaxis.set_major_locator(MaxNLocator(5, integer=not self.recording["path"]["sloped"]))
+            chart.yaxis.set_major_locator(MaxNLocator(5, integer=not self.recording["path"]["sloped"]))
 
     def _scale_average(self) -> None:
         ticks, highest = self.recording["ticks"], [0.0]
@@ -154,7 +175,9 @@ class AnimationFigure:
 
     def _key(self) -> list[Line2D]:
         key = [
-            Line2D([], [], color=palette.color(e["color"]), marker="o", ls="", label=e["label"])
+            Line2D(
+                [], [], color=palette.color(e["color"]), marker="s" if "square" in e else "o", ls="", label=e["label"]
+            )
             for e in self.recording["legend"]
         ]
         lines = self.recording["lines"]

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,10 @@ from qteach.widgets.animation.shapes import Point
 from qteach.widgets.animation.station_layout import OUTSIDE
 from qteach.widgets.animation.still_scenes import INK, PT, TRIP, MovingDot, Scene
 from qteach.widgets.animation.timeline import BLOCKED, LOST, PREEMPTED, WAITING, Segment
+from qteach.widgets.animation.timers import timer_text
+
+TIMER_ROW = 20  # pixels
+MOST_ASIDE = 3  # how many of those sent back are drawn under a long queue's count
 
 
 class StationScene(Scene):
@@ -23,6 +28,7 @@ class StationScene(Scene):
         latest_first = sorted(self.segments, key=lambda segment: -segment.start)
         self.firsts = {segment.who: segment for segment in latest_first}.values()
         self.people: dict[int, tuple[MovingDot, Segment]] = {}
+        self.lit = False  # whether idle servers light up
         for place in self.plan["stations"]:
             for seat in place["seats"]:
                 self.disc(seat, place["seat"] - 1, "white", INK["grid" if place["pooled"] else "line"])
@@ -34,6 +40,8 @@ class StationScene(Scene):
         here: set[int] = set()
         if seconds is None:
             self.people.clear()
+        running = self._draw_timers(t, sample)
+        self.lit = self.panel["lights"] and running[0]
         for i, place in enumerate(self.plan["stations"]):
             segments = [
                 segment for segment in self.segments if segment.station == i and segment.start <= t < segment.end
@@ -51,6 +59,21 @@ class StationScene(Scene):
             self._draw_leaving(here, t, seconds)
         self.t = t
 
+    def _draw_timers(self, t: float, sample: int | None) -> list[bool]:
+        """Write each timer's count under the scene. Returns which of them are running."""
+        running = []
+        for k, (timer, data) in enumerate(zip(self.panel["timers"], self.record["timers"], strict=True)):
+            at = (self.plan["width"] / 2, self.plan["height"] + TIMER_ROW * (k + 0.3))
+            self.text(at, timer_text(timer, data, self.recording, t), "text", 12)
+            now = np.searchsorted(data["near"]["t"], t, side="right") - 1
+            running.append(bool(data["near"]["y"][now] if sample is None else data["far"][sample]))
+        return running
+
+    def _light(self, place: Data, free: Iterable[Point]) -> None:
+        for seat in free if self.lit and not place["pooled"] else []:
+            self.disc(seat, place["seat"] - 1, INK["lit"], INK["text"], lw=1.5)
+            self.text(seat, "!", "text", 1.3 * place["seat"], weight="bold")
+
     def _places(self, place: Data, segments: list[Segment]) -> list[tuple[Segment, Point, float]]:
         """Where each customer belongs, and their radius there: 0 for those who are only counted."""
         slots, seats, size = place["slots"], place["seats"], place["seat"]
@@ -60,6 +83,10 @@ class StationScene(Scene):
         places = [
             (segment, slots[k], place["dot"]) if k < shown else (segment, back, 0) for k, segment in enumerate(waiting)
         ]
+        aside = [k for k in range(shown, len(waiting)) if waiting[k].again][:MOST_ASIDE]
+        for n, k in enumerate(aside):
+            step = 2 * place["dot"] + 3
+            places[k] = (waiting[k], (back[0] + n * step, back[1] + step + 5), place["dot"])
         if len(waiting) > shown:
             self.text((back[0] + place["dot"], back[1]), f"+{len(waiting) - shown}", "text", 12, weight="bold")
         sizes, placed = Counter(segment.seat for segment in segments), Counter[int]()
@@ -74,6 +101,8 @@ class StationScene(Scene):
 
     def _servers(self, i: int, place: Data, segments: list[Segment], t: float) -> None:
         notes = {}
+        taken = {segment.seat for segment in segments}
+        self._light(place, (seat for k, seat in enumerate(place["seats"]) if k not in taken))
         clock = self.record["clocks"].get(str(i))
         for segment in (segment for segment in segments if 0 <= segment.seat < len(place["seats"])):
             times = [segment.start, segment.end, t]
@@ -110,6 +139,7 @@ class StationScene(Scene):
                 filled += width
                 corner = (slots[0][0] + dot - filled, slots[0][1] - dot)
                 self.axes.add_artist(Rectangle(corner, width, 2 * dot, fc=color, zorder=3))
+        self._light(place, seats)
         return total
 
     def _mover(self, segment: Segment, goal: Point, seconds: float | None) -> MovingDot:
@@ -153,6 +183,12 @@ class StationScene(Scene):
         radius = radius or self.plan["stations"][segment.station]["dot"] * (mover.age < TRIP and len(mover.way) > 1)
         color = palette.color(self.panel["colors"][segment.group])
         hollow = segment.state in (PREEMPTED, LOST)
+        if radius and segment.again:
+            side, ink = 2 * radius, INK["text"]
+            corner = (mover.at[0] - radius, mover.at[1] - radius)
+            self.axes.add_artist(Rectangle(corner, side, side, fc="white" if hollow else ink, ec=ink, zorder=5))
+            self.text(mover.at, str((segment.who + 1) % 100), "text" if hollow else "bg", 1.35 * radius, weight="bold")
+            return
         if radius:
             self.disc(mover.at, radius - hollow, "white" if hollow else color, color, lw=1.6 * hollow, zorder=5)
         if self.panel["numbered"] and radius >= 8:

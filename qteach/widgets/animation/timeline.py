@@ -42,6 +42,7 @@ class Segment:
     end: float
     done: float = 0.0  # the share of the service received by the start
     until: float = 0.0  # and by the end
+    again: bool = False  # the customer has been sent back to a station, now or earlier
 
 
 def scene_data(trace: Trace, timing: Timing) -> Data:
@@ -52,6 +53,8 @@ def scene_data(trace: Trace, timing: Timing) -> Data:
     outages = _outages(trace, watch) if watch else []
     if description.resources:
         segments = _on_resources(segments, description)
+    elif description.sources and not description.multiclass and not timing.backward:
+        _mark_returns(segments)  # elsewhere everyone comes back, or the classes tell who has
     if timing.backward:
         segments = [
             replace(s, start=watch - s.end, end=(watch - s.start) or watch * 1e-5, done=s.until, until=s.done)
@@ -121,6 +124,16 @@ def _segments(trace: Trace, watch: float, clocks: dict[int, Path]) -> list[Segme
     return sorted(
         lasting, key=lambda segment: (classes[segment.group].priority * ranked[segment.station], segment.visit)
     )
+
+
+def _mark_returns(segments: list[Segment]) -> None:
+    """Mark each customer from their first return to a station until they leave."""
+    first_visits: dict[tuple[int, int], int] = {}
+    returned = set()
+    for segment in sorted(segments, key=lambda segment: segment.visit):
+        if first_visits.setdefault((segment.who, segment.station), segment.visit) != segment.visit:
+            returned.add(segment.who)
+        segment.again = segment.who in returned
 
 
 def _clocks(trace: Trace, end: float) -> dict[int, Path]:

@@ -16,6 +16,7 @@ from qteach.widgets.animation.panels import DIRECTIONS, is_function, make_panels
 from qteach.widgets.animation.paths import Data
 from qteach.widgets.animation.queueing import TITLES
 from qteach.widgets.animation.recording import Rates, RunOptions, record, trial_rates
+from qteach.widgets.animation.timers import timer_text
 from qteach.widgets.base import PAGE_BUDGET, STILL_DPI, Widget
 from qteach.widgets.controls import Control, as_control, starting_setting
 from qteach.widgets.packing import compressed
@@ -157,6 +158,11 @@ class Animation(Widget):
         recording = self._recording
         scenes = [": ".join(filter(None, [panel["label"], panel["description"]])) for panel in recording["panels"]]
         sentences = [*scenes, f"{recording['path']['title']} against {recording['time']}"]
+        sentences += [f"Above {band['low']:g}, {band['label']}" for band in recording["path"]["bands"] if band["label"]]
+        for panel, scene in zip(recording["panels"], recording["takes"][0]["records"], strict=True):
+            for k, timer in enumerate(panel["timers"]):
+                count = timer_text(timer, scene["timers"][k], recording, recording["end"])
+                sentences.append(": ".join(filter(None, [panel["label"], count])))
         for line, drawn in zip(recording["lines"], recording["takes"][0]["lines"], strict=True):
             theory = theory_text(line)
             name = f" ({line['label']})" if len(recording["lines"]) > 1 else ""

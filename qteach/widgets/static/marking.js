@@ -1,6 +1,7 @@
 // Marking what a reader has typed, by the same rules as qteach/problems/marking.py.
 import { evaluate, namesIn } from "./arithmetic.js";
 
+const FOLLOWS = "This follows correctly from your earlier answer.";
 const ABSURD = 10;
 const MOST_REORDERED = 8;
 const SLACK = 0.02;
@@ -124,13 +125,18 @@ function mark(part, answer, earlier) {
   if (close(answer, key.value, key.rel, key.abs)) return verdict("right", "Right.");
   if (near(answer, key.value, key)) return verdict("right", "Right, allowing for rounding in the working.");
   const slip = key.slips.find(({ value }) => near(answer, value, key));
-  if (follows(part, answer, earlier, Boolean(slip))) return verdict("carried", "This follows correctly from your earlier answer.");
+  if (follows(part, answer, earlier, true)) return verdict("carried", slip ? `${FOLLOWS} ${slip.message}` : FOLLOWS);
+  if (!slip && follows(part, answer, earlier, false)) {
+    return verdict("carried", "This follows from your earlier answer, whose rounding has grown.");
+  }
   if (kind === "array" && earlier.order?.length === answer.length && isInOrder(answer, earlier.order, key)) {
     return { ...verdict("carried", "This is right for your own order of the states."), order: earlier.order };
   }
   if (slip) return verdict(slip.unit ? "partial" : "slip", slip.message);
-  const scale = key.scales.find(({ factor }) => near(scaled(answer, 1 / factor), key.value, key));
-  if (scale) return verdict("partial", scale.message);
+  for (const { factor, message } of key.scales) {
+    if (near(scaled(answer, 1 / factor), key.value, key)) return verdict("partial", message);
+    if (follows(part, scaled(answer, 1 / factor), earlier, true)) return verdict("partial", `${FOLLOWS} ${message}`);
+  }
   const misfit = kind !== "choice" && wrongScale(answer, key);
   const ofArray = kind === "array" && (rearranged(part, answer) || (!misfit && byEntry(part, answer)));
   if (ofArray || misfit) return ofArray || verdict("wrong", misfit);

@@ -72,20 +72,22 @@ function corners({ t, y }, sloped, from, to) {
 const area = (points) => points.reduce((sum, [t, y], k) => (k ? sum + ((t - points[k - 1][0]) * (y + points[k - 1][1])) / 2 : 0), 0);
 
 export class PathChart {
-  constructor(parent, width, film, take) {
+  constructor(parent, width, film, take, { title, lines }) {
     const names = film.path.names;
     const left = names ? clamp(largest(names.map((name) => textWidth(name, 12))) + 10, 24, 96) : LEFT;
-    Object.assign(this, { film, take, axes: new Axes(parent, width, film.path.title, film.time, left) });
+    Object.assign(this, { film, take, lines, axes: new Axes(parent, width, title, film.time, left) });
     const { plot } = this.axes;
-    this.parts = film.lines.map(({ color }) => {
-      const group = node(plot, "g", { color });
+    this.bands = film.path.bands.map(({ color, label }) => [node(plot, "rect", { class: "qa-band", color, x: -1, width: this.axes.width + 1 }), node(plot, "text", { class: "qa-band-name", x: 4 }, label)]);
+    this.parts = lines.map((k) => {
+      const group = node(plot, "g", { color: film.lines[k].color });
       const make = (kind) => node(group, "path", { class: `qa-${kind}` });
       const parts = { shade: make("area"), exact: make("exact"), lower: make("path qa-lower"), path: make("path") };
       return { ...parts, head: node(group, "circle", { class: "qa-head", r: 3.5 }) };
     });
+    this.ceiling = (film.path.bands.at(-1)?.high ?? 0) / 1.06;
     // A mean far above all that we watch would flatten the path, so it comes into view only with the long run.
     const seen = largest(take.lines.flatMap((line) => line.near.y));
-    this.highest = largest([seen, ...film.lines.map(({ exact }) => (exact <= FAR_ABOVE * seen ? exact : 0))]) || 1;
+    this.highest = largest([seen, this.ceiling, ...film.lines.map(({ exact }) => (exact <= FAR_ABOVE * seen ? exact : 0))]) || 1;
     const starts = Array.from({ length: 41 }, (_, k) => ((film.watch - film.window) * k) / 40);
     const reach = (t) => largest(take.lines.map(({ near }) => near.y[upTo(near.t, t) - 1]));
     if (film.path.growing && film.watch) this.rise = largest(starts.map((from) => reach(from + film.window) - this.floor(from))) + 1;
@@ -96,7 +98,7 @@ export class PathChart {
     const { watch, end, window, samples, path } = this.film;
     const { lines } = this.take;
     const far = (time) => largest(lines.map((line) => largest(line.far.slice(0, upTo(samples, time) + 1))));
-    if (watch === 0) return [0, end, 0, far(end) || 1];
+    if (watch === 0) return [0, end, 0, Math.max(this.ceiling, far(end)) || 1];
     const from = clamp(t - 0.85 * window, 0, watch - window);
     if (t <= watch && !path.growing) return [from, from + window, 0, this.highest];
     const floor = path.growing ? this.floor(from) : 0;
@@ -125,10 +127,17 @@ export class PathChart {
     const trace = (near, far) => {
       const points = from < film.watch ? corners(near, sloped, from, Math.min(t, film.watch)) : [];
       if (t > film.watch || !points.length) points.push(...corners({ t: film.samples, y: far }, !names, film.watch, t));
+      // The path ends at the last sample, which is what the scene shows.
+      if (t > film.watch) points.at(-1)[1] = far[upTo(film.samples, t) - 1];
       return points.map(([time, value]) => [x(time), y(value)]);
     };
-    this.take.lines.forEach((line, k) => {
-      const { shade, exact, lower, path, head } = this.parts[k];
+    film.path.bands.forEach((band, k) => {
+      put(this.bands[k][0], { y: y(band.high), height: y(band.low) - y(band.high) });
+      put(this.bands[k][1], { y: y((band.low + band.high) / 2) });
+    });
+    this.lines.forEach((k, n) => {
+      const line = this.take.lines[k];
+      const { shade, exact, lower, path, head } = this.parts[n];
       const points = trace(line.near, line.far);
       const [cx, cy] = points.at(-1);
       const floor = line.under ? trace(line.under.near, line.under.far) : [[0, y(0)], [cx, y(0)]];

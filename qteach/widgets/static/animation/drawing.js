@@ -3,8 +3,8 @@ import { clamp, color, html, svg } from "../base.js";
 
 export const mix = (a, b, share) => a + (b - a) * share;
 
-// A place in the palette, the name of a theme colour, or "#rrggbb".
-export const tint = (shade) => (String(shade).startsWith("#") ? shade : color(shade));
+// A place in the palette, the name of a theme colour, or "#rrggbb", which the dark theme makes lighter.
+export const tint = (shade) => (String(shade).startsWith("#") ? `color-mix(in srgb, ${shade}, white var(--qt-lighten))` : color(shade));
 
 export function node(parent, tag, attributes = {}, text = null) {
   const made = svg(tag);

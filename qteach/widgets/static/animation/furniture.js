@@ -18,6 +18,7 @@ export class StationView {
       const s = r * 0.36;
       node(group, "path", { class: "qa-cross", d: `M${-s} ${-s}L${s} ${s}M${s} ${-s}L${-s} ${s}` });
       node(group, "path", { class: "qa-rest", d: `M${-s} ${-s}H${s}L${-s} ${s}H${s}` });
+      node(group, "path", { class: "qa-alert", d: `M0 ${-1.4 * s}V${0.3 * s}M0 ${1.4 * s}v0.1`, "stroke-width": r / 4 });
       return { group, ring };
     });
     this.gauge = node(front, "g");

@@ -8,6 +8,7 @@ import { AverageChart, PathChart, Readout, ShareChart } from "./charts.js";
 import { WHOLE, put, upTo } from "./drawing.js";
 import { PointScene } from "./points.js";
 import { StationScene } from "./stations.js";
+import { Timers } from "./timers.js";
 
 const SCENES = { stations: StationScene, chain: ChainScene, points: PointScene };
 const ESTIMATES = { average: AverageChart, shares: ShareChart };
@@ -74,7 +75,7 @@ class Player {
     const button = (onclick, ...text) => html("button", { type: "button", onclick }, text);
     this.toggle = button(() => this.play(!this.playing));
     this.toggle.className = "qt-primary";
-    const oninput = () => this.seek(timeAt(this.film, (length(this.film) * this.scrubber.valueAsNumber) / NOTCHES));
+    const oninput = () => this.seek(timeAt(this.film, length(this.film) * (this.scrubber.valueAsNumber / NOTCHES)));
     this.scrubber = html("input", { type: "range", min: 0, max: NOTCHES, "aria-label": "Time", oninput });
     this.clock = html("span", { class: "qa-clock" });
     const speeds = SPEEDS.map((speed) => html("option", { value: speed, selected: speed === 1 }, `${speed}×`));
@@ -95,8 +96,8 @@ class Player {
     const paired = roomy && film.paired;
     const scenes = html("div", { class: paired ? "qa-row" : "" });
     const charts = html("div", { class: roomy && film.estimate ? "qa-row" : "" });
-    const legend = film.legend.map(({ label, color }) => {
-      const key = html("span", { class: "qa-key qa-key-dot" });
+    const legend = film.legend.map(({ label, color, square }) => {
+      const key = html("span", { class: square ? "qa-key qa-key-bar" : "qa-key qa-key-dot" });
       put(key, { color });
       return html("span", {}, key, label);
     });
@@ -107,8 +108,11 @@ class Player {
       return new SCENES[panel.kind](holder, panel, take.records[k], Math.floor(paired ? (width - 16) / 2 : width), film);
     });
     const each = roomy && film.estimate ? Math.floor((width - 16) / 2) : Math.floor(width);
-    this.charts = [new PathChart(charts, each, film, take)];
-    if (film.estimate) this.charts.push(new ESTIMATES[film.estimate.kind](charts, each, film, take));
+    this.charts = film.charts.map((chart) => new PathChart(charts, each, film, take, chart));
+    // After two charts of paths, the estimate has a row to itself.
+    const [holder, room] = film.charts.length === 2 ? [screen, Math.floor(width)] : [charts, each];
+    if (film.estimate) this.charts.push(new ESTIMATES[film.estimate.kind](holder, room, film, take));
+    this.charts.push(...film.panels.map((panel, k) => new Timers(scenes.children[k], panel.timers, take.records[k].timers, film)));
     this.charts.push(new Readout(screen, film, take));
     const events = this.scenes.flatMap((scene) => scene.events).filter((t) => t > 0 && t <= film.watch);
     this.stops = [...new Set([0, ...events, ...film.samples])].sort((a, b) => a - b);
@@ -188,7 +192,7 @@ class Player {
   // Another setting, at the same point of its film, so that the two can be compared.
   change(film) {
     const same = film.watch === this.film.watch && film.end === this.film.end;
-    if (!same) this.t = this.poster ? film.poster : timeAt(film, (length(film) * secondsAt(this.film, this.t)) / length(this.film));
+    if (!same) this.t = this.poster ? film.poster : timeAt(film, length(film) * (secondsAt(this.film, this.t) / length(this.film)));
     this.film = film;
     this.build();
   }

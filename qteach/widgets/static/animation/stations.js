@@ -2,10 +2,12 @@
 import { clamp } from "../base.js";
 import { WHOLE, Walker, drawShapes, mix, node, planFor, put, remainder, stage, upTo, valueAt } from "./drawing.js";
 import { StationView } from "./furniture.js";
+import { holds } from "./timers.js";
 
 const [BLOCKED, LOST] = [2, 4];
 const LOOKS = ["waiting", "serving", "blocked", "preempted", "lost"];
 const OUTSIDE = -1;
+const MOST_ASIDE = 3; // how many of those sent back are drawn under a long queue's count
 const APPROACH = 0.9; // seconds for which a customer is seen coming, before arriving
 
 export class StationScene {
@@ -32,6 +34,7 @@ export class StationScene {
     if (seconds === null || counted || this.counted) this.dismiss();
     const jump = seconds === null || this.counted;
     this.counted = counted;
+    this.idle = this.panel.lights && holds(this.record.timers[0], this.film, t) ? "lit" : "idle";
     if (counted) return this.drawCensus(t);
     const passed = jump ? new Map() : this.passedStations(t);
     const backward = t < this.t;
@@ -74,7 +77,7 @@ export class StationScene {
   place(shape, [x, y], radius, opacity) {
     const transform = `translate(${x.toFixed(1)} ${y.toFixed(1)}) scale(${(radius / 9).toFixed(2)})`;
     put(shape, { transform, opacity, display: opacity > 0.005 ? "inline" : "none" });
-    if (this.panel.numbered) put(shape.lastChild, { opacity: Number(radius >= 8) });
+    if (shape.lastChild.tagName === "text") put(shape.lastChild, { opacity: Number(this.panel.numbered && radius >= 8) });
   }
 
   // The stays that began (or, going backwards, ended) since the last frame, by customer.
@@ -93,6 +96,10 @@ export class StationScene {
     const waiting = stays.filter((stay) => stay.seat < 0);
     const shown = view.shown(waiting.length);
     const places = waiting.map((stay, k) => [stay, slots[k < shown ? k : slots.length - 1] ?? door, dot, k < shown]);
+    places.slice(shown).filter(([stay]) => stay.again).slice(0, MOST_ASIDE).forEach((place, n) => {
+      const [x, y] = place[1];
+      place.splice(1, 3, [x + n * (2 * dot + 3), y + 2 * dot + 8], dot, true);
+    });
     const seated = seats.map(() => []);
     const unseated = stays.filter((stay) => stay.seat >= seats.length);
     for (const stay of stays) seated[stay.seat]?.push(stay);
@@ -104,7 +111,7 @@ export class StationScene {
       const first = group[0];
       if (outage) view.seat(k, outage.kind, 0, (t - outage.start) / (outage.end - outage.start));
       else if (first) view.seat(k, LOOKS[first.state], this.color(first), this.progress(first, t));
-      else view.seat(k, pooled ? "spare" : "idle");
+      else view.seat(k, pooled ? "spare" : this.idle);
       if (outage) notes.add(outage.kind === "down" ? "broken down" : "server away");
       if (first?.state === BLOCKED) notes.add("blocked");
       // A batch huddles in a ring inside its server.
@@ -131,7 +138,7 @@ export class StationScene {
       const own = cells.map((cell, c) => ({ ...cell, count: counts[c][k] })).filter((cell) => cell.station === i);
       const busy = own.filter((cell) => cell.serving).flatMap((cell) => Array(cell.count).fill(this.color(cell)));
       view.fill(own.filter((cell) => !cell.serving).map((cell) => [cell.count, this.color(cell)]), peak);
-      view.seats.forEach((_, n) => view.seat(n, n < busy.length ? "filled" : "idle", busy[n] ?? 0));
+      view.seats.forEach((_, n) => view.seat(n, n < busy.length ? "filled" : view.place.pooled ? "idle" : this.idle, busy[n] ?? 0));
       put(view.count, { text: this.caption(view, own.reduce((sum, cell) => sum + cell.count, 0)) });
       put(view.note, { text: "" });
       put(view.more, { text: "" });
@@ -187,7 +194,16 @@ export class StationScene {
     if (via.length || before?.seat !== stay.seat) person.walker.travel(via, goal);
     person.walker.goal = goal;
     Object.assign(person, { wanted: radius, seen }, jump ? { radius, alpha: Number(seen) } : {});
-    put(person.shape, { class: `qa-person qa-${LOOKS[stay.state]}`, color: this.color(stay) });
+    this.dress(person, LOOKS[stay.state]);
+  }
+
+  // Whoever has been sent back is a numbered square, to be followed among the dots.
+  dress({ shape, stay }, look) {
+    if (stay.again && !shape.querySelector("rect")) {
+      shape.prepend(node(null, "rect", { x: -9.5, y: -9.5, width: 19, height: 19, rx: 2 }));
+      if (!this.panel.numbered) node(shape, "text", {}, (stay.who + 1) % 100);
+    }
+    put(shape, { class: `qa-person qa-${look}${stay.again ? " qa-again" : ""}`, color: stay.again ? "text" : this.color(stay) });
   }
 
   leave(who, person, passed, backward) {
@@ -198,7 +214,7 @@ export class StationScene {
     else via.push(...this.route(person.stay.station, OUTSIDE, backward));
     person.walker.travel(via.slice(0, -1), via.at(-1) ?? person.walker.at);
     Object.assign(person, { seen: false, wanted: dot, slow: lost });
-    put(person.shape, { class: `qa-person qa-${lost ? "lost" : "leaving"}`, color: this.color(person.stay) });
+    this.dress(person, lost ? "lost" : "leaving");
     this.people.delete(who);
     this.ghosts.push(person);
   }
