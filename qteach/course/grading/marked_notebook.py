@@ -54,6 +54,8 @@ def _own_question(master: MasterCopy, cell: Data, report: Report) -> list[Data]:
         problem = next(problem for problem in master.pool["problems"] if problem["id"] == marked["id"])
         if problem["variants"][0]["given"]:
             text = DOWNLOAD.sub(r"`\1`", filled(problem, marked["variant"], problem["statement"]))
+            # Formgrader leaves no gap between a table's columns.
+            text = re.sub(r"(?m)^\|(?! :--).*", lambda row: row[0].replace("| ", "| &emsp;"), text)
             source = f"**With this student's numbers.** {text}"
             return [{"cell_type": "markdown", "id": f"{cell['id']}-own", "metadata": {}, "source": source}]
     return []

@@ -249,6 +249,8 @@ export class Readout {
       put(row, { color });
       return row;
     });
+    // Under a model's name alone, an average would be taken for the count in the scene.
+    if (rows.length > 1 && film.estimate?.kind === "average") rows.unshift(html("div", { class: "qa-readout-name" }, `${film.estimate.title}:`));
     parent.append(html("div", { class: "qa-readout" }, rows));
   }
 
