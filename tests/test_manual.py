@@ -63,12 +63,14 @@ def course(started, tmp_path):
 
 
 def test_no_example_is_without_a_test():
-    """A new block needs a test here. Those of animations.md run with the animations' own tests."""
+    """A new block needs a test here. Those of animations.md run with the animations' own tests, and
+    the second of problems.md in test_rich_problems.py.
+    """
     with_python = {page for page in PAGES if blocks(page, "python")}
     assert with_python == {*PLAIN_PYTHON, "course", "problems", "students", "limits", "animations"}
     counts = {page: len(blocks(page, "console")) for page in PAGES if page != "performance"}
     expected = {"course": 9, "assignments": 3, "grading": 1, "lms": 2, "problems": 2, "quizzes": 1, "students": 2}
-    expected |= {"publishing": 2}
+    expected |= {"publishing": 3, "lecturing": 1}
     assert {page: count for page, count in counts.items() if count} == expected
 
 
@@ -85,7 +87,7 @@ UNUSUAL = {
     ),
 }
 MISSING = ["s09", "s10"]
-WRONG = ["s02", "s04", "s11"]  # the mean of the three times, for 1 mark of 5
+WRONG = ["s02", "s04", "s11"]  # they give the smallest mean, which costs 1 mark of 5
 WRITTEN = {"s01": 3, "s02": 1.5, "s03": 2, "s04": 3}  # the rest leave the proof blank
 HW1 = dict.fromkeys(CLASS, 2) | {"s01": 5, "s02": 2.5, "s03": 3.5, "s04": 2.5, "s08": 1.5, "s09": 0, "s10": 0, "s11": 1}
 
@@ -113,7 +115,7 @@ def moodle_collects(root):
             lines.append(f'{who},"{status} - ",,100.00,Yes,"{time}",-,')
             notebook = Notebook.solved(root, student, "hw1")
             if student in WRONG:
-                notebook.add("answer_02-three-couriers", "wait = (bicycle + scooter + van) / 3")
+                notebook.add("answer_02-three-couriers", "wait = bicycle")
             if student in WRITTEN:
                 notebook.add("written_02-only-one_0", f"The proof of {student}.")
             if student not in MISSING:
@@ -181,6 +183,7 @@ def test_a_term_adds_up_and_gives_the_other_section_no_zeros(term):
         assert row == {"hw1": f"{HW1[student]:g}", "lab1": "" if lab is None else f"{lab:g}", "total": f"{total:g}"}
     page = (term[0] / "term.html").read_text("utf-8")
     assert "28 with a mark, 3 late, 2 missing" in page and "<b>11%</b>" in page  # 9.5 of 28 proofs at 3
+    assert re.search(r"<b>3</b> <small>of 28</small></p>\s*<div><p>That is the smallest mean", page)
     assert not re.search(r"\bs\d\d\b|Wei", page)
     assert Course.find(term[0].with_name("queues-102")).assignments() == ["hw1", "lab1"]
 
@@ -200,8 +203,8 @@ def test_grading_again_runs_nothing(course):
 
 def test_an_own_problem_goes_from_its_file_to_a_mark(course):
     path = re.search(r"as `(problems/\w+\.py)`", PAGES["problems"])[1]
-    (course / path).write_text(*blocks("problems", "python"), encoding="utf-8")
-    audit, preview, *_ = follow(commands(*blocks("problems", "console")), course)
+    (course / path).write_text(blocks("problems", "python")[0], encoding="utf-8")
+    audit, preview, *_ = follow(commands(blocks("problems", "console")[0]), course)
     assert "ticket-desk: passes" in audit
     assert "That includes the service itself." in preview
     ada = marks(course, "tickets")["ada"]
@@ -268,6 +271,12 @@ def test_quizzes_are_written(course):
     assert (course / "quiz1-key.html").exists()
 
 
+@pytest.mark.slow
+def test_a_lecturer_makes_two_assignments(course):
+    follow(commands(*blocks("lecturing", "console")), course)
+    assert Course.find(course).assignments() == ["hw1", "week5", "week6"]
+
+
 def test_a_student_answers_and_checks(tmp_path):
     (practice,), check = map(commands, blocks("students", "console"))
     follow([[*practice, "--copy-only"]], tmp_path)  # tests/course/test_student.py lets it start JupyterLab
@@ -316,7 +325,7 @@ def test_commands_that_build_the_whole_book_parse(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     lines = [words[1:] for block in blocks("publishing", "console") for words in commands(block)]
     lines += map(shlex.split, re.findall(r"\.venv/bin/qteach (.*)", PAGES["README"]))
-    assert len(lines) == 3
+    assert len(lines) == 4
     for words in lines:
         parse(words)
 

@@ -186,6 +186,7 @@ def _term(
     say_ids("WARNING: left out, since qteach did not make them", sorted(begun.difference(known)))
     if not names:
         raise UserError("Nothing has been handed in yet, so there are no totals.")
+    out_of = out_of or (100 if form == "html" else None)  # one chart holds the totals of all sections
     scheme = Scheme(read_weights(weights, known, names), drop, out_of)
     if drop >= len(names):
         raise UserError(f"--drop-lowest {drop} would leave nothing: only {', '.join(names)} can be counted.")

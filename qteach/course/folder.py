@@ -1,11 +1,15 @@
 """A course: a folder with an ``nbgrader_config.py``, and the places in it."""
 
 import glob
+import json
 import logging
 import os
 import re
 import sysconfig
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from jupyter_core.paths import jupyter_config_path
 from nbgrader.api import Gradebook
@@ -129,6 +133,18 @@ def check_name(name: str) -> None:
     """An assignment's name becomes a folder, a file and part of nbgrader's patterns."""
     if not re.fullmatch(r"[A-Za-z0-9]([A-Za-z0-9_.-]{0,62}[A-Za-z0-9])?", name):
         raise UserError(f"'{name}' cannot name an assignment. Use letters and digits, with - or _ between, as in hw04.")
+
+
+@contextmanager
+def reading_record(path: Path, latest: int, fix: str) -> Iterator[Any]:
+    """The JSON of one of a course's records. If the ``with`` block cannot make sense of it, it is damaged."""
+    try:
+        data = json.loads(path.read_bytes())
+        if data["format"] > latest:
+            raise UserError(f"{path} was written by a later version of qteach. Upgrade qteach to open it.")
+        yield data
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise UserError(f"{path} is damaged. {fix}") from error
 
 
 def _matches(pattern: Path) -> list[str]:

@@ -5,8 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from qteach._support.locations import write
-from qteach.course.folder import Course
-from qteach.errors import UserError
+from qteach.course.folder import Course, reading_record
 
 FORMAT = 3
 
@@ -47,14 +46,9 @@ class Ledger:
         path = cls.path(course, name)
         if not path.exists():
             return cls()
-        try:
-            data = json.loads(path.read_bytes())
-            if data["format"] > FORMAT:
-                raise UserError(f"{path} was written by a later version of qteach. Upgrade qteach to open it.")
+        with reading_record(path, FORMAT, "Delete it and collect again: no student's work is in it.") as data:
             receipts = {id: Receipt(**fields) for id, fields in data["receipts"].items()}
             return cls(receipts, data["told"], data["waiting"], data.get("awaited", []))
-        except (ValueError, LookupError, TypeError, AttributeError) as error:
-            raise UserError(f"{path} is damaged. Delete it and collect again: no student's work is in it.") from error
 
     def save(self, course: Course, name: str) -> None:
         write(self.path(course, name), json.dumps({"format": FORMAT, **asdict(self)}, indent=1).encode())

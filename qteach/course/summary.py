@@ -3,7 +3,6 @@
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from qteach._support.tables import Table
@@ -149,7 +148,6 @@ def term_page(course: Course, rows: dict[str, list[Score]], marks: dict[str, dic
         }
         most = its_rows[0].max_score if its_rows else 0
         spreads.append(Spread(name, most, [mark for mark in own if mark is not None], others))
-    scheme = replace(scheme, out_of=scheme.most or 100)  # sections may have been set different amounts
     totals = [scheme.total(own) for own in marks.values()]
     ready = [total for total in totals if total is not None]
     spreads.insert(0, Spread("Total", scheme.most or 100, ready, {"not ready": totals.count(None)}))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qteach._support.csv_files import Sheet
 from qteach._support.locations import write
-from qteach.course.folder import Course
+from qteach.course.folder import Course, reading_record
 from qteach.errors import UserError
 
 FORMAT = 1
@@ -36,13 +36,8 @@ class CanvasPoints:
     def load(cls, course: Course) -> "CanvasPoints | None":
         if not (path := _path(course)).exists():
             return None
-        try:
-            data = json.loads(path.read_bytes())
-            if data["format"] > FORMAT:
-                raise UserError(f"{path} was written by a later version of qteach. Upgrade qteach to open it.")
+        with reading_record(path, FORMAT, "Run qteach roster on an export of Canvas's gradebook.") as data:
             return cls({key: float(most) for key, most in data["points"].items()}, data["file"], data["read_on"])
-        except (ValueError, LookupError, TypeError, AttributeError) as error:
-            raise UserError(f"{path} is damaged. Run qteach roster on an export of Canvas's gradebook.") from error
 
     def save(self, course: Course) -> None:
         write(_path(course), json.dumps({"format": FORMAT, **asdict(self)}, indent=1).encode())

@@ -93,4 +93,4 @@ def _maximum(sheet: Sheet, end: int) -> tuple[int, float]:
         has_grades = all(NUMBER.fullmatch(cell.text or "0") for cell in sheet.column(column - 1))
         if found and not cells and has_grades and (maximum := float(f"{found[1]}.{found[2] or 0}")):
             return column, maximum
-    raise UserError(f"{sheet.name} has no grade and maximum grade. In Moodle, grade the assignment by points.")
+    raise UserError(f"{sheet.name} has no columns of grades and one maximum: the grading must be by points. {FIX}")

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from qteach._support.locations import write
-from qteach.course.folder import Course
+from qteach.course.folder import Course, reading_record
 from qteach.errors import UserError
 
 FORMAT = 1
@@ -41,14 +41,9 @@ class Term:
     def load(cls, course: Course) -> "Term":
         if not (path := cls.path(course)).exists():
             return cls()
-        try:
-            data = json.loads(path.read_bytes())
-            if data["format"] > FORMAT:
-                raise UserError(f"{path} was written by a later version of qteach. Upgrade qteach to open it.")
+        with reading_record(path, FORMAT, "Restore it: it holds the penalties and the sections.") as data:
             assignments = {name: Rules(**fields) for name, fields in data["assignments"].items()}
             return cls(assignments, dict(data["sections"]), data["moodle_zone"])
-        except (ValueError, LookupError, TypeError, AttributeError) as error:
-            raise UserError(f"{path} is damaged. Restore it: it holds the penalties and the sections.") from error
 
     @staticmethod
     def path(course: Course) -> Path:
