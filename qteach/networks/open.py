@@ -17,7 +17,7 @@ from qteach.networks import product_form
 from qteach.networks.decomposition import decompose
 from qteach.networks.result import NetworkResult, State, StationResult, independent_sum, totals
 from qteach.networks.routing import checked_routing, open_traffic, require_way_out
-from qteach.networks.station import Station, all_of, arrival_rate, checked_arrivals, labels, services
+from qteach.networks.station import Station, all_of, arrival_rate, checked_arrivals, labels, name_of, services
 from qteach.networks.station_law import open_prospects, visit_means
 
 JACKSON = "Jackson's product form"
@@ -124,7 +124,7 @@ class OpenNetwork:
         for station, where in zip(self.stations, places, strict=True):
             product_form.require_room(station, where)
         loads = self.loads()
-        arguments.stable(float(loads.max()), places[busiest(loads)])
+        arguments.stable(float(loads.max()), name_of(self.stations, busiest(loads)))
         if method == "decomposition":
             return decompose(self.stations, self.routing, self.arrivals, self.traffic())
 

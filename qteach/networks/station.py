@@ -116,6 +116,12 @@ def labels(stations: Sequence[Station]) -> list[str]:
     return [label("stations", i, station.name) for i, station in enumerate(stations)]
 
 
+def name_of(stations: Sequence[Station], index: int) -> str:
+    """How a finding about a sound model refers to a station: by name alone, since its reader may never see the code."""
+    name = stations[index].name
+    return name if name and [station.name for station in stations].count(name) == 1 else labels(stations)[index]
+
+
 def services(stations: Sequence[Station]) -> list[Distribution]:
     """Each station's service law, in a network where every station must have one."""
     laws = []

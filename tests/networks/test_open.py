@@ -169,7 +169,7 @@ def test_what_a_method_cannot_solve(stations, arrivals, method, message):
 @pytest.mark.parametrize("method", ["product-form", "decomposition"])
 def test_an_overloaded_station_is_named(method):
     network = qt.OpenNetwork([station(0.1), station(0.6, name="Paint Shop")], FEEDBACK, [1, 0])
-    with pytest.raises(qt.UnstableError, match=r"stations\[1\] \(Paint Shop\) has load 1.2"):
+    with pytest.raises(qt.UnstableError, match=r"^Paint Shop has load 1.2"):
         network.solve(method=method)
 
 

@@ -19,7 +19,7 @@ from qteach.networks.multiclass.classes import JobClass, Route, RoutingChain, fi
 from qteach.networks.multiclass.result import MulticlassResult, multiclass_result
 from qteach.networks.open import busiest
 from qteach.networks.routing import Indices, checked_routing
-from qteach.networks.station import Station, all_of, label, labels
+from qteach.networks.station import Station, all_of, label, labels, name_of
 
 NO_PROOF = (
     "Without product form, loads below 1 do not even prove that a multiclass network is stable. "
@@ -118,7 +118,7 @@ class MulticlassNetwork:
         for i, station in enumerate(self.stations):
             product_form.require_room(station, places[i], most[i])
         loads = self.loads()
-        arguments.stable(float(loads.max()), places[busiest(loads)])
+        arguments.stable(float(loads.max()), name_of(self.stations, busiest(loads)))
         advice = NO_PROOF if loads.any() else product_form.SIMULATE
         for k, job in enumerate(self.classes):
             product_form.require_poisson(job.arrivals, label("classes", k, job.name), advice)
