@@ -38,8 +38,9 @@ class AnimationFigure:
         timers = [TIMER_ROW * len(panel["timers"]) for panel in recording["panels"]]
         heights = [height + rows for height, rows in zip(heights, timers, strict=True)]
         key = self._key()
+        columns = 3 if max(len(str(handle.get_label())) for handle in key) <= 32 else 2
         count, across = len(recording["charts"]) + bool(recording["estimate"]), 2 if recording["estimate"] else 1
-        below = CHARTS * math.ceil(count / across) + KEY_ROW * math.ceil(len(key) / 3) + 8
+        below = CHARTS * math.ceil(count / across) + KEY_ROW * math.ceil(len(key) / columns) + 8
         self.height = (max(heights) if recording["paired"] else sum(heights)) + below + 8
         self.figure = Figure(figsize=(WIDE / 96, self.height / 96), facecolor="white")
         self.scenes = []
@@ -68,7 +69,9 @@ class AnimationFigure:
             title = recording["estimate"]["title"]
             self.estimate = self._chart(*place(count - 1), title, f"{recording['time']}, log scale")
             self._scale_shares() if recording["path"]["names"] else self._scale_average()
-        legend = self.figure.legend(key, [" "] * len(key), loc="lower center", ncols=3, frameon=False, fontsize=FONT)
+        legend = self.figure.legend(
+            key, [" "] * len(key), loc="lower center", ncols=columns, frameon=False, fontsize=FONT
+        )
         for text, handle in zip(legend.get_texts(), key, strict=True):
             text.set(text=handle.get_label(), parse_math=False, color=INK["text"])
 

@@ -84,6 +84,7 @@ export class PathChart {
       const parts = { shade: make("area"), exact: make("exact"), lower: make("path qa-lower"), path: make("path") };
       return { ...parts, head: node(group, "circle", { class: "qa-head", r: 3.5 }) };
     });
+    plot.append(...this.bands.map(([, name]) => name)); // over the paths
     this.ceiling = (film.path.bands.at(-1)?.high ?? 0) / 1.06;
     // A mean far above all that we watch would flatten the path, so it comes into view only with the long run.
     const seen = largest(take.lines.flatMap((line) => line.near.y));
@@ -249,8 +250,8 @@ export class Readout {
       put(row, { color });
       return row;
     });
-    // Under a model's name alone, an average would be taken for the count in the scene.
-    if (rows.length > 1 && film.estimate?.kind === "average") rows.unshift(html("div", { class: "qa-readout-name" }, `${film.estimate.title}:`));
+    // Under a name alone, an average would be taken for the count in the scene.
+    if (film.estimate?.kind === "average" && !film.lines[0].label.endsWith("so far")) rows.unshift(html("div", { class: "qa-readout-name" }, `${film.estimate.title}:`));
     parent.append(html("div", { class: "qa-readout" }, rows));
   }
 
