@@ -37,7 +37,7 @@ def modules_used(path):
             names = [alias.name for alias in node.names]
         elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in ("qt", "qteach"):
             # A figure in the bank is a function, which only a later part calls.
-            names = [] if node.attr == "Chart" and path.parent.name == "bank" else [f"qteach.{node.attr}"]
+            names = [] if node.attr in ("Chart", "plot") and path.parent.name == "bank" else [f"qteach.{node.attr}"]
         else:
             continue
         for name in names:
