@@ -75,7 +75,8 @@ def question_html(
         else:
             background = to_html(f"{label}*Not asked here:* {filled(problem, variant, spec['prompt'])}", tex=tex)
             blocks.append(f"<blockquote>{background}</blockquote>")
-    return "".join(blocks)
+    # An LMS leaves no gap between a table's columns.
+    return "".join(blocks).replace(' style="text-align:', ' style="padding:0 .6em;text-align:')
 
 
 def part_name(problem: Compiled, spec: Spec) -> str:
