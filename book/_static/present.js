@@ -149,6 +149,7 @@
     // A slider or an answer box needs the arrows for itself. A clicker sends the page keys, which always turn.
     function turn(event) {
       const isInControl = event.target.matches("input, select, textarea") || event.target.closest("svg[tabindex]");
+      if (event.key === "Escape") dialog.close(); // Sphinx takes this key for itself, so the browser would not
       if (!(event.key in STEPS) || event.altKey || event.ctrlKey || event.metaKey) return;
       if (isInControl && !event.key.startsWith("Page")) return;
       event.preventDefault();
