@@ -47,3 +47,31 @@ def test_with_other_arrivals_more_variance_can_mean_less_wait():
     assert wide.service.variance > narrow.service.variance
     waits = [qt.simulate(each, customers=5000, seed=1).Wq.value for each in (wide, narrow)]
     assert waits[0] == 0 < waits[1]
+
+
+def mean_from_the_distribution(rate, service):
+    result = qt.MG1(rate, service).solve()
+    return sum(n * result.pmf(n) for n in range(600))
+
+
+def test_example_of_the_customs_officer():
+    laws = [qt.Deterministic(8), qt.Gamma(mean=8, scv=0.25), qt.Exponential(mean=8)]
+    assert [mean_from_the_distribution(0.1, law) / 0.1 - 8 for law in laws] == pytest.approx([16, 20, 32])
+
+
+def test_example_of_the_cutter():
+    stays = [mean_from_the_distribution(RATE, law) / RATE for law in (JOBS, qt.Deterministic(5.5))]
+    assert np.round(stays, 1).tolist() == [35.3, 18.5]
+    assert (JOBS.moment(2), JOBS.scv) == pytest.approx((101, 3.04))
+
+
+def test_example_of_a_crowd_at_the_cutter():
+    shares = [qt.MG1(RATE, JOBS).solve().pmf(n) for n in range(3)]
+    assert np.round([*shares, 1 - sum(shares)], 3).tolist() == [0.25, 0.163, 0.082, 0.505]
+
+
+def test_examples_of_busy_periods_and_sharing():
+    fifo, shared = (qt.MG1(RATE, JOBS, order).solve() for order in ("fifo", "ps"))
+    assert (fifo.busy_period, fifo.served_per_busy_period, shared.W) == pytest.approx((20, 4, 20))
+    cleared = [qt.FirstServiceMG1(RATE, JOBS, qt.Deterministic(size)).solve().busy_period for size in (3, 43)]
+    assert cleared == pytest.approx([12, 172])
