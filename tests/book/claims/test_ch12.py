@@ -35,3 +35,31 @@ def test_the_printed_formulas_for_a_slow_start():
     wait = 2 * (empty * first.moment(2) + (1 - empty) * CLEANING.moment(2)) / (2 * 0.4)
     waiting = math.fsum((n - 1) * result.pmf(n) for n in range(1, 128))
     assert (result.pmf(0), waiting / 2) == pytest.approx((empty, wait))
+
+
+def test_example_of_three_ways_to_be_away():
+    models = [qt.MG1(2, CLEANING), qt.NPolicyMG1(2, CLEANING, 5), qt.TPolicyMG1(2, CLEANING, 2)]
+    assert [round(model.solve().Wq, 2) for model in models] == [0.23, 1.23, 1.23]
+    # Her other jobs are a lower class that fills all the spare time.
+    filled = qt.PriorityMG1([2, 0.2 - 1e-9], [CLEANING, qt.Empirical([1, 3])])
+    assert round(filled.solve().classes[0].Wq, 2) == 1.48
+
+
+def test_examples_of_the_best_threshold_and_timer():
+    by_count = {N: qt.NPolicyMG1(2, CLEANING, N).solve().cost(**PRICES) for N in range(1, 12)}
+    assert (min(by_count, key=by_count.get), by_count[1], by_count[5]) == pytest.approx((5, 41.6, 16.88))
+    by_clock = {k / 100: qt.TPolicyMG1(2, CLEANING, k / 100).solve().cost(**PRICES) for k in range(240, 270)}
+    assert (min(by_clock, key=by_clock.get), round(min(by_clock.values()), 2)) == (2.53, 18.38)
+
+
+def test_example_of_suiting_up():
+    result = qt.FirstServiceMG1(2, CLEANING, qt.Uniform(0.45, 0.65)).solve()
+    found = [result.busy_period, result.pmf(0), result.Wq, result.W]
+    assert [round(x, 3) for x in found] == [1.375, 0.267, 0.375, 0.742]
+    assert pytest.approx(12.5) == 60 * (result.W - qt.MG1(2, CLEANING).solve().W)
+
+
+@pytest.mark.parametrize(("uptime", "repair", "wait"), [(16, 4, 1.78), (0.4, 0.1, 0.61)])
+def test_example_of_two_rigs(uptime, repair, wait):
+    result = qt.UnreliableMG1(2, CLEANING, 1 / uptime, qt.Deterministic(repair)).solve()
+    assert (round(result.Wq, 2), round(result.completion_time, 3)) == (wait, 0.375)
