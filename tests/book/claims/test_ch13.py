@@ -59,3 +59,37 @@ def test_treating_lateness_as_independent_gaps_overstates_the_wait():
     walk = np.cumsum(rng.exponential(9, len(gaps)) - gaps)
     waits = walk - np.minimum.accumulate(np.minimum(walk, 0))
     assert waits.mean() < qt.GMs(qt.Empirical(gaps), 1 / 9).solve().Wq
+
+
+def found_by_arrivals(gap, servers):
+    P = between_arrivals(gap, 1 / 12, servers, 80)
+    return np.linalg.matrix_power(P, 2048)[0]
+
+
+def test_example_of_the_root():
+    trials = [qt.Deterministic(15).lst((1 - z) / 12) for z in (0.6, 0.65, 0.63, 0.6286)]
+    assert np.round(trials, 4).tolist() == [0.6065, 0.6456, 0.6297, 0.6286]
+    assert round(1 - found_by_arrivals(15, 1)[0], 4) == 0.6286
+
+
+def test_examples_of_the_advice_centre():
+    found, result = found_by_arrivals(15, 1), qt.GMs(qt.Deterministic(15), 1 / 12).solve()
+    assert np.round(found[:3], 3).tolist() == [0.371, 0.233, 0.147]
+    assert (round(found @ np.arange(80), 2), round(12 * found @ np.arange(80), 1)) == (1.69, 20.3)
+    assert round(found @ scipy.stats.poisson.cdf(np.arange(80) - 1, 30 / 12), 2) == 0.25
+    assert [round(result.pmf(n), 3) for n in range(3)] == [0.2, 0.297, 0.187]
+    assert (round(result.L, 2), round(result.busy_period, 1), round(result.idle_period, 1)) == (2.15, 32.3, 8.1)
+
+
+def test_example_of_two_advisers():
+    found = found_by_arrivals(7.5, 2)
+    waiting, wait = found[2:].sum(), 6 * found[2:] @ np.arange(1, 79)
+    assert (round(found[0] / (1 - found[0]), 3), round(waiting, 3)) == (0.19, 0.528)
+    assert (round(wait / waiting, 1), round(wait, 1)) == (16.2, 8.5)
+
+
+def test_the_staircase_is_slow_at_heavy_load():
+    gaps, z = qt.Deterministic(1 / 0.95), 0
+    for _ in range(100):
+        z = gaps.lst(1 - z)
+    assert qt.GMs(gaps, 1).solve().sigma - z > 1e-4
