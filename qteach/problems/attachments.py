@@ -11,7 +11,7 @@ from urllib.parse import unquote
 from qteach.errors import UserError
 from qteach.problems.formats import Compiled
 
-PICTURE = re.compile(r"!\[([^\]]*)\]\(<?([^()<>]+?)>?\)")
+PICTURE = re.compile(r"!\[((?:<<.*?>>|[^\]])*+)\]\(<?([^()<>]+?)>?\)")  # a placeholder may hold brackets
 ADDRESS = re.compile(r"data:(image/(?:png|jpeg|gif|svg\+xml)|text/csv);base64,([A-Za-z0-9+/=]+)")
 DOWNLOAD = re.compile(r"\[([^\]]*)\]\(data:text/csv[^)]*\)")
 TYPES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".gif": "image/gif", ".svg": "image/svg+xml"}

@@ -142,7 +142,7 @@ def test_a_picture_is_embedded_unless_only_the_solution_shows_it(root):
     Image.new("RGB", (9, 9), "red").save(file := io.BytesIO(), "PNG")
     (root / "problems/plan.png").write_bytes(file.getvalue())
     (root / "problems/secret.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>')
-    write_problem(root, "own", "![A plan](plan.png)", "![The way](secret.svg)")
+    write_problem(root, "own", "![A plan of <<[x, 1][0]>> rooms](plan.png)", "![The way](secret.svg)")
     assert "WARNING" not in qteach(root, "new", "hw", "--problems", "own", "--graded")
     released = (root / "exercises/hw/hw.ipynb").read_text()
     assert base64.b64encode(file.getvalue()).decode() in released and "svg" not in released.partition("Assignment")[0]
