@@ -45,7 +45,11 @@ class Book:
     @cached_property
     def labels(self) -> dict[str, Chapter]:
         """The chapter that each label is in."""
-        return {label: chapter for chapter in self.chapters.values() for label in myst.LABEL.findall(chapter.text)}
+        return {
+            label: chapter
+            for chapter in self.chapters.values()
+            for label in myst.LABEL.findall(chapter.text) + myst.NAME.findall(chapter.text)
+        }
 
     @cached_property
     def equations(self) -> dict[str, tuple[int, int]]:
