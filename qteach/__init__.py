@@ -9,5 +9,14 @@ The public names are those listed in ``__init__.pyi``. Each loads on first use, 
 
 import lazy_loader
 
+from qteach._support.tracebacks import one_line_in_jupyter
+
 __version__ = "0.1.0"
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name != "Assignment":
+        return _load(name)
+    with one_line_in_jupyter():  # an earlier notebook's set-up cell has no guard of its own
+        return _load(name)

@@ -61,6 +61,9 @@ class Commands(click.Group):
             raise click.UsageError(f"{message}{'' if message.endswith(('.', '?')) else '.'} {fix}") from error
         except (UserError, ModelError) as error:
             raise click.ClickException(str(error)) from error
+        except ModuleNotFoundError as error:
+            fix = "This command needs the full install, whose line is on the site's Get started page."
+            raise click.ClickException(f"{error.name} is not installed. {fix}") from error
         except BrokenPipeError:
             raise  # click ends quietly when the output is piped into `head`
         except OSError as error:

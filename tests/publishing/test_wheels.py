@@ -118,3 +118,15 @@ def test_an_installed_wheel_makes_the_same_wheels_again(light, name):
     code = f"write_wheel(Path('again.whl'), is_light={name == LIGHT_WHEEL})"
     light("-c", f"from pathlib import Path; from qteach.publishing.wheels import write_wheel; {code}")
     assert (light.home / "again.whl").read_bytes() == (light.home / name).read_bytes()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["build --out site", "init course", "grade hw1"])
+def test_a_command_that_needs_the_full_install_says_so_in_a_line(light, command):
+    (line,) = light("-m", "qteach", *command.split(), status=1).splitlines()
+    assert "needs the full install" in line
+
+
+@pytest.mark.slow
+def test_a_light_install_lists_the_commands(light):
+    assert "Mark your own notebook" in light("-m", "qteach", "--help")

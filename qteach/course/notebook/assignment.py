@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from qteach._support.tracebacks import one_line_in_jupyter
 from qteach.course.notebook import outputs
 from qteach.course.notebook.answers import Variables, questions
 from qteach.course.notebook.judging import judge
@@ -28,6 +29,7 @@ class Assignment:
     Its methods read the notebook's own variables: ``student_id``, which decides the numbers, and the answers.
     """
 
+    @one_line_in_jupyter()
     def __init__(self, name: str, data: str) -> None:
         self._name, self._data = name, from_text(data)
         self._latest: tuple[str, str] | None = None  # the problem and the id whose numbers were last given

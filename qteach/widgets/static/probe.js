@@ -102,8 +102,9 @@ export function addProbe(holder, picture, findStops, box) {
 
   function point(event) {
     stops ??= findStops();
-    const { left, top } = picture.getBoundingClientRect();
-    const [x, y] = [event.clientX - left, event.clientY - top];
+    const { left, top, width } = picture.getBoundingClientRect();
+    const scale = width / picture.clientWidth; // the Present view enlarges a chart
+    const [x, y] = [(event.clientX - left) / scale, (event.clientY - top) / scale];
     const distance = (stop) => Math.hypot(stop.x - x, (stop.y - y) * (stop.key == null ? 1 : 0.15));
     show(stops.reduce((best, stop, place) => (best < 0 || distance(stop) < distance(stops[best]) ? place : best), -1));
   }

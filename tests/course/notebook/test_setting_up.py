@@ -85,3 +85,14 @@ def test_the_marker_knows_the_cell_in_each_of_its_forms(cell):
     names = {"_qteach": "the recorder"}
     exec(SETUP_CALL.sub("homework = _qteach", cell), names)
     assert names["homework"] == "the recorder"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("data", "before", "cause"),
+    [(DATA[:-40], "", "is damaged"), (DATA, WITHOUT.format("numpy"), "numpy"), (DATA, INTERRUPTED, "interrupted")],
+    ids=["damaged", "no numpy", "interrupted"],
+)
+def test_a_notebook_with_the_earlier_cell_shows_no_data_either(data, before, cause):
+    (line,) = failure(f'import qteach as qt\n\nhomework = qt.Assignment("{NAME}", "{data}")', before)
+    assert cause in line

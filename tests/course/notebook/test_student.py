@@ -166,6 +166,8 @@ def test_practice_starts_jupyterlab_on_the_notebooks_without_the_instructors_too
         shown = {
             entry["name"] for entry in page.request.get(f"{lab.url}api/contents?token={lab.token}").json()["content"]
         }
+        page.goto(f"{lab.url}?token={lab.token}")
+        expect(page.get_by_role("link", name="7. The M/M/1 queue")).to_be_visible(timeout=1000 * PATIENCE)
         lab.open(page, "hw04-mm1.ipynb")
         expect(
             page.locator(".jp-RenderedMarkdown").get_by_text("This goes with chapter 7 of the book.")
