@@ -264,8 +264,11 @@ def write_notebook(root, student, seed):
 def right_in_jupyter(path):
     """Restart and run all, save, and return the parts that each problem's own last check calls right."""
     notebook = nbformat.read(path, 4)
-    client = NotebookClient(notebook, allow_errors=True, resources={"metadata": {"path": str(path.parent)}})
-    client.execute()
+    options = {"allow_errors": True, "timeout": 120, "resources": {"metadata": {"path": str(path.parent)}}}
+    try:
+        NotebookClient(notebook, **options).execute()
+    except TimeoutError:  # on a busy machine, ipykernel now and then sleeps through a request
+        NotebookClient(notebook, **options).execute()
     nbformat.write(notebook, path)
     last = {}
     for cell in notebook.cells:

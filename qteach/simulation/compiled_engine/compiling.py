@@ -27,7 +27,7 @@ def load() -> Callable[..., None] | None:
     except Exception as error:  # numba may be missing, or made for another NumPy, or fail in its own ways
         warnings.warn(
             f"The compiled engine could not be loaded ({type(error).__name__}: {error}), so simulations use the "
-            "Python engine, which gives the same results more slowly. Installing numba again may mend it.",
+            "Python engine, which gives the same results more slowly. Installing numba may mend it.",
             RuntimeWarning,
             stacklevel=3,
         )
