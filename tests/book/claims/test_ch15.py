@@ -67,3 +67,44 @@ def test_nozaki_ross_exaggerates_the_scv_and_more_so_with_many_servers(scv):
 
 def test_one_per_cent_doubles_the_wait_at_load_98():
     assert qt.MM1(0.98, 1 / 1.01).solve().Wq / qt.MM1(0.98, 1).solve().Wq == pytest.approx(2, abs=0.01)
+
+
+def grinder(gap_scv=2, minutes=18, scv=0.5, servers=1):
+    gaps = qt.fit_two_moments(mean=20 / servers, scv=gap_scv)
+    return qt.GGs(gaps, qt.fit_two_moments(mean=minutes, scv=scv), servers)
+
+
+def test_example_1_five_gears_by_the_clock():
+    free, waits, idle = 0, [], 0
+    for arrival, service in zip([0, 15, 55, 65, 80], [25, 12, 30, 10, 1], strict=True):
+        start = max(arrival, free)
+        waits.append(start - arrival)
+        idle, free = idle + start - free, start + service
+    assert (waits, idle, start) == ([0, 10, 0, 20, 15], 18, 95)
+
+
+def test_example_2_the_remedies():
+    plans = [grinder(), grinder(minutes=17.1), grinder(scv=0), grinder(gap_scv=0.5)]
+    assert [plan.solve(method="kingman").Wq for plan in plans] == pytest.approx([202.5, 126, 162, 81], abs=0.05)
+    assert grinder().solve(method="upper-bound").Wq == pytest.approx(240.5)
+
+
+@pytest.mark.slow
+def test_example_3_the_unlucky_gears():
+    law = qt.Exponential(mean=202.5)
+    assert [round(1 - law.cdf(t), 3) for t in (480, 607)] == [0.093, 0.05]
+    rng, model = np.random.default_rng(1), grinder()
+    walk = np.cumsum(model.service.sample(4_000_000, rng) - model.interarrival.sample(4_000_000, rng))
+    waits = walk - np.minimum.accumulate(walk)
+    assert [np.mean(waits > t) for t in (480, 607)] == pytest.approx([0.10, 0.055], abs=0.008)
+
+
+def test_example_4_two_grinders():
+    assert [round(qt.erlang_b(2, 1.8), 4), round(qt.erlang_c(2, 1.8), 3)] == [0.3665, 0.853]
+    assert round(grinder(servers=2).solve(method="allen-cunneen").Wq) == 96
+
+
+@pytest.mark.parametrize("gaps", ARRIVALS)
+def test_the_chart_of_errors_has_room_for_every_curve(gaps):
+    model = qt.GGs(gaps, qt.Exponential(mean=0.3))
+    assert all(0.5 < model.solve(method=way).Wq / model.solve().Wq < 16 for way in ("kingman", "upper-bound"))
