@@ -7,6 +7,7 @@ import pytest
 from scipy.linalg import expm
 
 import qteach as qt
+from qteach.bank.common import mm1_wait_error
 
 
 def generator(load, size):
@@ -73,3 +74,32 @@ def test_quiet_runs_cover_less_often_than_those_that_warn():
 
 def test_a_small_error_in_the_rate_at_load_99():
     assert [round(qt.MM1(0.99 * factor, 1).solve().Wq) for factor in (0.995, 1.005)] == [66, 197]
+
+
+def test_example_1_from_the_whole_sum_of_covariances():
+    n, lags = 10_000, np.arange(1, 10_000)
+    variance = 16 * (n + 2 * (n - lags) @ 0.9**lags) / n**2
+    assert [round(variance**0.5, 3), round(1.96 * variance**0.5, 2)] == [0.174, 0.34]
+    assert 16 / variance == pytest.approx(526, abs=1)
+
+
+def test_example_2_and_the_table_against_the_exact_variance():
+    def needed(load, within):
+        return (1.96 * mm1_wait_error(load, 1) * (1 - load) / load / within) ** 2
+
+    assert needed(0.99, 0.1) == pytest.approx(15.4e6, rel=0.01)
+    assert 4 < 15.4e6 / 0.99 / 3.6e6 < 4.5
+    assert mm1_wait_error(0.99, 100_000) / 99 == pytest.approx(0.63, abs=0.01)
+    table = [9_600 * 1.25, 38_000 * 1.1, 150_000 * 1.05, 3.8e6]  # with the extra that lighter loads need
+    assert [needed(load, 0.2) for load in (0.8, 0.9, 0.95, 0.99)] == pytest.approx(table, rel=0.04)
+
+
+def test_example_3_the_bias_of_many_short_runs():
+    variance, bias = inflation_and_bias(0.95, 400)
+    assert bias / 8000 == pytest.approx(-0.05, rel=0.03)
+    assert (variance / 8000) ** 0.5 == pytest.approx(0.45, rel=0.03)
+
+
+def test_example_4_ten_batches():
+    interval = qt.Estimate.of_mean([3.6, 4.4, 3.9, 4.7, 3.5, 4.1, 3.8, 4.3, 4.6, 3.6])
+    assert [round(interval.value, 2), round(interval.half_width, 2)] == [4.05, 0.31]
