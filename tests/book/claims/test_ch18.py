@@ -46,3 +46,47 @@ def test_sharing_and_preemption_stretch_alike_but_spread_differently():
         assert short.sojourn.sum() / short.work.sum() == pytest.approx(2, rel=0.1)
         spreads.append(short.sojourn.std())
     assert spreads[1] > 2 * spreads[0]
+
+
+def test_example_1_two_patients_at_the_doctor():
+    # Alone with Poisson streams the doctor has the same law. The state is her queue of classes, from the front.
+    def moves(queue):
+        joined = [((*queue, k), rate) for k, rate in {1: 2, 3: 2, 4: 3}.items()]
+        return joined + [(queue[1:], 10)] * bool(queue)
+
+    chain = qt.CTMC.from_moves((), moves, keep=lambda queue: len(queue) <= 4)
+    pair, empty = (chain.expectation(lambda queue, some=some: sorted(queue) == some) for some in ([1, 4], []))
+    assert 0.3 * pair / empty == pytest.approx(0.036)
+
+
+def test_example_2_the_database_in_order():
+    assert round(qt.MG1(0.008, qt.HyperExponential([0.75, 0.25], [25, 200])).solve().Wq) == 186
+    assert round(qt.MM1(0.008, 1 / 68.75).solve().Wq) == 84
+
+
+def test_example_3_the_flows_into_one_state():
+    def moves(state):
+        first, second = state
+        share = 1 / max(1, first + second)
+        ends = first * share / 0.4
+        return {
+            (first + 1, second): 0.5,
+            (first - 1, second + 1): 0.25 * ends,
+            (first - 1, second): 0.75 * ends,
+            (first, second - 1): second * share / 3,
+        }
+
+    chain = qt.CTMC.from_moves((0, 0), moves, keep=lambda state: sum(state) <= 6)
+    pi = dict(zip(chain.states, chain.stationary(), strict=True))
+    flows = [pi[state] / pi[0, 0] * moves(state)[0, 1] for state in [(1, 0), (1, 1), (0, 2)]]
+    assert flows == pytest.approx([0.1250, 0.1406, 0.0469], abs=5e-5)
+    assert pi[0, 1] / pi[0, 0] * sum(moves((0, 1)).values()) == pytest.approx(0.3125)
+
+
+def test_example_4_the_catalogue():
+    routes = [
+        qt.Route([0, 1], [qt.Deterministic(mean) for mean in means], arrivals=rate)
+        for rate, means in [(0.006, (50, 25)), (0.002, (100, 200))]
+    ]
+    chains = qt.MulticlassNetwork.from_routes([qt.Station(discipline="ps")] * 2, routes).solve().chains
+    assert [round(chain.W) for chain in chains] == [156, 644]
