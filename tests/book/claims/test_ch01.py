@@ -34,3 +34,35 @@ def test_half_the_irregularity_leaves_about_a_quarter_of_the_waiting():
 
     assert mean_wait(0.5) / mean_wait(1) == pytest.approx(0.25, abs=0.05)
     assert mean_wait(1) < qt.MM1(1, 1 / 0.8).solve().Wq
+
+
+def waits_of(arrivals, services):
+    return bank.find("01-departures").working({})["departures"](arrivals, services) - np.add(arrivals, services)
+
+
+def test_examples_1_and_3_the_six_customers_under_each_plan():
+    arrivals, needs = [0, 130, 150, 190, 240, 300], np.array([30, 100, 40, 60, 28, 30])
+    for times, services, waits, mean in [
+        (arrivals, needs, [0, 0, 80, 80, 90, 58], 51.3),
+        (arrivals, 0.9 * needs, [0, 0, 70, 66, 70, 35.2], 40.2),
+        (arrivals, [48] * 6, [0, 0, 28, 36, 34, 22], 20),
+        (range(0, 360, 60), needs, [0, 0, 40, 20, 20, 0], 13.3),
+    ]:
+        assert waits_of(times, services) == pytest.approx(waits)
+        assert round(np.mean(waits), 1) == mean
+
+
+def test_example_2_the_lunch_rush_with_customers_cut_into_hundredths():
+    minutes = np.concatenate([np.arange(0, 30, 0.006), np.arange(30, 120, 0.01)])
+    waits = waits_of(minutes, np.full(len(minutes), 0.008))
+    assert (waits.max(), waits.max() / 0.8) == pytest.approx((10, 12.5), abs=0.01)
+    assert minutes[waits > 1e-6].max() == pytest.approx(30 + 50, abs=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("service", [qt.Deterministic(0.8), qt.Exponential(mean=0.8)])
+def test_with_clockwork_arrivals_the_probabilities_keep_the_beat(service):
+    path = qt.simulate(qt.GGs(qt.Deterministic(1), service), until=20_000, seed=1, paths=True).path
+    early, late = (np.mean(path.at(np.arange(10_000, 19_999) + seconds / 60) == 0) for seconds in (1, 59))
+    assert early < 0.02 and late > 0.3
+    assert np.mean(path.at(np.linspace(0, 19_999, 99_991)) == 0) == pytest.approx(0.2, abs=0.02)
