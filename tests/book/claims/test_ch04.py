@@ -33,6 +33,7 @@ def test_half_of_the_trainees_join_the_staff():
     )
     assert career.communicating_classes() == [(0, 1), (2,), (3, 4)]
     assert career.hitting_probabilities(3)[0] == pytest.approx(0.5)
+    assert career.transient(0, 100)[4] == pytest.approx(1 / 6)
 
 
 def test_gamblers_ruin():
@@ -49,3 +50,35 @@ def test_what_truncation_costs():
     overloaded = printer(1.05, 160)
     assert overloaded.stationary().argmax() == 160
     assert overloaded.expectation(lambda n: n) == pytest.approx(140, abs=1)
+
+
+def test_examples_1_2_and_5_the_press():
+    assert PRESS.transient(0, 2) == pytest.approx([0.82, 0.136, 0.044])
+    assert PRESS.stationary() == pytest.approx([0.625, 0.25, 0.125])
+    assert PRESS.mean_hitting_times([2]) == pytest.approx([14, 5, 0])
+
+
+def test_example_3_the_overhaul():
+    now = PRESS.stationary() @ [900, 600, -400]
+    planned = qt.DTMC([PRESS.P[0], [1, 0, 0], PRESS.P[2]]).stationary() @ [900, -1000, -400]
+    assert (now, planned) == pytest.approx((662.5, 717.86), abs=0.005)
+    assert 0.22 < (planned - now) / (900 - now) < 0.25
+
+
+@pytest.mark.parametrize(("f", "up"), [(0.05, 0.4625), (0, 0.488)])
+def test_example_4_after_a_breakdown(f, up):
+    assert qt.DTMC([[1 - f, f], [0.2, 0.8]]).transient(1, 3)[0] == pytest.approx(up)
+
+
+@pytest.mark.parametrize("moving", [1, 0.3])
+def test_example_7_with_or_without_steps_that_stay_put(moving):
+    def moves(i):
+        return {i + 1: 0.45 * moving, i - 1: 0.55 * moving, i: 1 - moving} if 0 < i < 8 else {i: 1}
+
+    walk = qt.DTMC.from_moves(3, moves)
+    assert walk.hitting_probabilities(8)[walk.states.index(3)] == pytest.approx(0.208, abs=5e-4)
+
+
+def test_example_8_the_printer():
+    chain = printer(0.8, 120)
+    assert (chain.expectation(lambda n: n), chain.expectation(lambda n: n >= 10)) == pytest.approx((4, 0.107), abs=5e-4)
