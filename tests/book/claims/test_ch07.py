@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import qteach as qt
 
@@ -34,3 +35,46 @@ def test_at_load_95_percent_the_desk_takes_days_to_forget_its_start():
     steps = range(400)
     chain = qt.CTMC.from_rates({(n, n + 1): 9.5 for n in steps} | {(n + 1, n): 10 for n in steps})
     assert chain.transient(0, 48) @ np.arange(401) < 0.85 * qt.MM1(9.5, 10).solve().L
+
+
+def ladder(arrivals, services, room):
+    steps = range(room)
+    return qt.CTMC.from_rates({(n, n + 1): arrivals for n in steps} | {(n + 1, n): services for n in steps})
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "services", "L", "minutes"), [(8, 10, 4, 30), (9.5, 10, 19, 120), (9.5, 11.5, 4.75, 30)]
+)
+def test_examples_1_and_2_by_brute_force(arrivals, services, L, minutes):
+    present = ladder(arrivals, services, 500).expectation(lambda n: n)
+    assert (present, 60 * (present + 1) / services) == pytest.approx((L, minutes))
+
+
+def test_examples_1_and_3_by_counting_readings():
+    n, found = np.arange(151), ladder(8, 10, 150).stationary()
+    assert (found[1:] @ n[:-1], found @ n * 6) == pytest.approx((3.2, 24))
+    tails = [found[10:].sum(), found @ stats.poisson.cdf(n, 10), found @ stats.poisson.cdf(n - 1, 10)]
+    assert tails == pytest.approx([0.107, 0.135, 0.108], abs=5e-4)
+    assert found @ stats.poisson.cdf(n, 69 / 6) == pytest.approx(0.1, abs=5e-4)
+
+
+def test_example_4_three_scans_at_most():
+    shares = ladder(8, 10, 3).stationary()
+    assert (shares[3], shares @ range(4)) == pytest.approx((0.173, 1.225), abs=5e-4)
+    assert round(10 * (1 - shares[0]), 2) == 6.61
+    assert round(np.average([6, 12, 18], weights=shares[:3]), 1) == 11.1
+
+
+@pytest.mark.parametrize(
+    ("speed", "lost", "takings", "profit"),
+    [(6, 0.25, 54, 36), (7, 0.195, 57.93, 36.93), (8, 0.154, 60.89, 36.89), (9, 0.123, 63.14, 36.14)],
+)
+def test_example_5_by_the_flow_of_repairs(speed, lost, takings, profit):
+    shares = ladder(6, speed, 3).stationary()
+    earned = 12 * speed * (1 - shares[0])
+    assert (round(shares[3], 3), round(earned, 2), round(earned - 3 * speed, 2)) == (lost, takings, profit)
+
+
+@pytest.mark.parametrize("K", [1, 4, 9])
+def test_at_full_load_one_busy_period_in_k_plus_1_loses_anyone(K):
+    assert ladder(1, 1, K + 1).hitting_probabilities(K + 1, avoiding=0)[1] == pytest.approx(1 / (K + 1))
