@@ -48,7 +48,7 @@ def _solved(machines: int, working: float, repair: float, repairers: int = 1) ->
             check=lambda users, rate, think: users - rate * think,
             plausible=(3, 76),
             must_be="non-negative",
-            follows="rate * W",
+            follows="rate * W if rate * W < users else None",
         ),
     ],
     hint="Apply Little's law to the whole loop, which always holds every user. No distribution is needed.",
