@@ -215,6 +215,7 @@ def _is_clear(waits: list[list[float]]) -> bool:
             },
             check=lambda waits: 2.776 * math.sqrt([1, -1] @ np.cov(waits) @ [1, -1] / 5),
             plausible=(0.29, 1.7),
+            follows="2.776 * sqrt(sum((differences - saving) ** 2) / 4 / 5)",
             must_be="non-negative",
         ),
         Choice(
