@@ -193,7 +193,10 @@ class _Router:
         if _next(source, target):
             before, after = (self._left(source) + self.cell, source.y), (self._left(target) - 2, target.y)
             points = shapes.rounded([start, *shapes.swerve(before, after), end], 0.1)
-            return points, ((before[0] + after[0]) / 2, (source.y + target.y) / 2 + 10 * (source.y == target.y))
+            # Under the road, unless a detour turns down there and would seem to own the label.
+            others = [self.blocks[k] for origin, k in self.graph.links if origin == i and k != OUTSIDE]
+            under = 10 if all(_next(source, other) for other in others) else -10
+            return points, ((before[0] + after[0]) / 2, (source.y + target.y) / 2 + under * (source.y == target.y))
         if i == j:
             out, back, y = source.right + 12, source.left - 16, source.y + source.height / 2 + 16
         else:
