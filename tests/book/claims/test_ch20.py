@@ -89,3 +89,50 @@ def test_the_gain_from_a_faster_server():
     queue = ring([6, 3, 4], 4).curves().stations[2].L
     gain = ring([6, 3, 4 * (1 - 1e-6)], 4).solve().throughput / ring([6, 3, 4], 4).solve().throughput - 1
     assert gain / 1e-6 == approx(queue[3] - queue[2], rel=1e-4)
+
+
+def test_example_1_cracked_moulds():
+    cracked = chain([6, 3, 4], [[0, 0.8, 0.2], [0, 0, 1], [1, 0, 0]], 30)
+    pouring = cracked.expectation(lambda n: n[1] > 0)
+    assert [pouring, 20 * pouring] == approx([0.4, 8], rel=1e-4)
+
+
+def test_examples_2_and_5_two_boxes():
+    brute = chain([6, 3, 4], np.roll(np.eye(3), 1, axis=1), 2)
+    order = [brute.states.index(n) for n in [(2, 0, 0), (1, 1, 0), (1, 0, 1), (0, 2, 0), (0, 1, 1), (0, 0, 2)]]
+    assert 115 * brute.stationary()[order] == approx([36, 18, 24, 9, 12, 16])
+    assert 2340 * brute.jump_chain().stationary()[order] == approx([360, 540, 600, 180, 420, 240])
+
+
+def test_example_3_how_many_boxes():
+    assert ring([6, 3, 4], 7).normalizing_constants()[3:] == approx([865, 5971, 39_193, 249_355, 1_555_105])
+    busy = [chain([6, 3, 4], np.roll(np.eye(3), 1, axis=1), N).expectation(lambda n: n[0] > 0) for N in range(3, 8)]
+    assert np.multiply(10, busy) == approx([7.98, 8.69, 9.14, 9.43, 9.62], abs=0.005)
+
+
+def test_example_4_thirty_boxes():
+    result = ring([6, 3, 4], 30).solve()
+    assert [*(part.L for part in result.stations), result.W] == approx([27, 1, 2, 180], abs=0.005)
+
+
+def test_example_6_the_wait_for_the_knock_out():
+    part = ring([6, 3, 4], 3).solve(method="mva").stations[2]
+    assert [part.utilization, part.L, part.Lq, part.throughput] == approx([0.532, 0.846, 0.314, 0.133], abs=5e-4)
+    assert [part.Wq, 4 * part.Lq] == approx([2.4, 1.3], abs=0.05)
+    assert part.arrival_pmf(0) > 0.5
+
+
+def test_example_7_a_second_moulder():
+    stations = [qt.Station(qt.Exponential(mean=mean), servers) for mean, servers in [(6, 2), (3, 1), (4, 1)]]
+    network = qt.ClosedNetwork.cycle(stations, 3)
+    assert network.normalizing_constants()[2:] == approx([97, 577])
+    assert [60 * network.solve().throughput, 60 * network.max_throughput()] == approx([10.1, 15], abs=0.05)
+
+
+def test_what_the_sliders_show():
+    crowds = [[part.L for part in ring([6, 3, time], 30).solve().stations] for time in (5, 6, 7)]
+    assert min(crowds[0][0], crowds[2][2]) > 20
+    assert crowds[1][0] == approx(crowds[1][2])
+    quick = ring([6, 0.25, 4], 2).solve()
+    assert sum(map(quick.completion_probability, [(1, 1, 0), (0, 2, 0), (0, 1, 1)])) > 1 / 3
+    assert quick.stations[1].utilization < 0.04
