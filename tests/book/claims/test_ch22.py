@@ -89,3 +89,38 @@ def test_a_slightly_larger_scv_adds_little_to_the_wait():
 def test_mean_and_variance_from_forty_services():
     estimate = stats.invgamma(40, scale=40)
     assert (round(estimate.mean(), 3), round(40 * estimate.var(), 2)) == (1.026, 1.11)
+
+
+def test_the_examples_use_the_weeks_log():
+    stations = [qt.Station(qt.Exponential(rate=rate)) for rate in (10, 20, 12)]
+    visits = qt.simulate(qt.ClosedNetwork.cycle(stations, 3), until=640, seed=1, records=True).visits
+    rows = [visits[visits.station == i] for i in range(3)]
+    assert [np.sum(row.departure <= 40) for row in rows] == [297, 297, 294]
+    busy = [np.nansum(np.minimum(row.departure, 40) - np.minimum(row.start, 40)) for row in rows]
+    assert busy == approx([29.84, 14.37, 24.65], abs=0.005)
+    whole = qt.EventLog(rows[2].arrival, rows[2].start, rows[2].departure, window=(0, 640)).service_rate()
+    assert 11.8 < whole.high < 12
+
+
+def test_examples_1_to_4_estimates_and_tests():
+    d, b = np.array([297, 297, 294]), np.array([29.84, 14.37, 24.65])
+    rates = qt.RateEstimates(d.tolist(), b.tolist())
+    assert [rate.value for rate in rates] == approx([9.95, 20.67, 11.93], abs=0.005)
+    assert stats.norm.interval(0.95, rates[2].value, rates[2].standard_error) == approx((10.6, 13.3), abs=0.05)
+    assert (stats.norm.isf(0.025) / 0.05) ** 2 / (294 / 40) == approx(209, abs=0.5)
+    terms = 2 * (stats.poisson.logpmf(d, d) - stats.poisson.logpmf(d, b * [10, 20, 15]))
+    assert terms == approx([0.01, 0.32, 16.70], abs=0.005)
+    assert rates.test([10, 20, 15]).statistic == approx(17.0, abs=0.05)
+    assert qt.RateEstimates([297, 294], [29.84, 24.65]).test_equal().statistic == approx(4.83, abs=0.005)
+
+
+@pytest.mark.parametrize(("gaps", "points"), [([7, 2, 13, 4], [8, 14, 20, 26]), ([6, 5, 8, 7], [20, 23, 25, 26])])
+def test_example_5_is_the_total_time_that_the_clocks_have_run(gaps, points):
+    assert [np.minimum(gaps, ring).sum() for ring in sorted(gaps)] == points
+
+
+@pytest.mark.parametrize(("scv", "trend"), [(0.5, -1), (1, 0), (2, 1)])
+def test_scaled_spacings_shrink_stay_level_or_grow(scv, trend):
+    gaps = np.sort(np.random.default_rng(1).gamma(1 / scv, scv, (20_000, 5)))
+    means = (np.diff(gaps, prepend=0) * [5, 4, 3, 2, 1]).mean(axis=0)
+    assert (np.sign(np.diff(means)) == trend).all() if trend else means == approx(1, abs=4 / math.sqrt(20_000))
