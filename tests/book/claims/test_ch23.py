@@ -116,3 +116,60 @@ def test_a_queue_length_can_have_an_scv_above_one():
     scv = part.pmf(0) * part.pmf(1) / part.L**2
     assert scv == approx(2)
     assert scv <= 1 + 1 / part.L
+
+
+def test_example_1_a_quicker_moulder():
+    assert last_shares(ring([6, 3, 4], 3)) == approx([0.597, 0.148, 0.255], abs=0.001)
+    assert 60 * ring([6 / 1.05, 3, 4], 3).solve().throughput == approx(8.2, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("rule", "rates", "alone", "ceiling"),
+    [("square-root", [12, 24, 6], 3.43, 6), ("proportional", [8, 32, 2], 2.67, 8)],
+)
+def test_example_2_the_two_rules(rule, rates, alone, ceiling):
+    design = workshop(1).allocate(42, rule=rule)
+    assert design.visits() / design.demands() == approx(rates)
+    assert [design.solve().throughput, design.max_throughput()] == approx([alone, ceiling], abs=0.005)
+
+
+def test_example_3_a_quarter_or_nothing():
+    outputs = [quarry(trucks, old).solve().throughput for old in (0.25, 0) for trucks in (2, 12)]
+    assert outputs == approx([6.0, 10.3, 6.8, 8.9], abs=0.05)
+
+
+def test_example_4_the_best_fleet():
+    curves = ring([1, 2, 1], 4).curves()
+    assert curves.throughput == approx([0.25, 0.364, 0.423, 0.456], abs=5e-4)
+    assert curves.throughput * (1 - 0.05 * curves.Wq) == approx([0.25, 0.336, 0.358, 0.347], abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("planes", "uptime", "inspection", "skip", "weights", "thousands"),
+    [
+        (5, 150, 2, 0, [0.32, 0.0882, 0.0177, 0.0024, 0.0002], 446),
+        (5, 200, 2, 0, [0.24, 0.0496, 0.0075, 0.0007, 0], 250),
+        (5, 200, 4, 0.4, [0.2, 0.0304, 0.0031, 0.0002, 0], 147),
+        (4, 200, 4, 0.4, [0.2, 0.0228, 0.0016, 0.0001], 992),
+    ],
+)
+def test_example_5_the_airline_against_its_chain(planes, uptime, inspection, skip, weights, thousands):
+    def moves(state):
+        inspected, repaired = state
+        yield (inspected + 1, repaired), min(planes - sum(state), 4) / uptime
+        yield (inspected - 1, repaired), min(inspected, 1) * skip / inspection
+        yield (inspected - 1, repaired + 1), min(inspected, 1) * (1 - skip) / inspection
+        yield (inspected, repaired - 1), min(repaired, 1) / 10
+
+    chain = qt.CTMC.from_moves((0, 0), moves)
+    hangar = np.bincount([sum(state) for state in chain.states], chain.stationary())
+    assert hangar[1:] / hangar[0] == approx(weights, abs=5e-5)
+    assert 4850 * chain.expectation(lambda state: max(4 - planes + sum(state), 0)) == approx(thousands, abs=0.5)
+
+
+def test_each_customer_adds_less_than_the_one_before():
+    rng = np.random.default_rng(1)
+    for _ in range(100):
+        demands = rng.lognormal(size=rng.integers(2, 8)).tolist()
+        throughput = np.append(0, ring(demands, 30).curves().throughput)
+        assert np.diff(throughput, 2).max() < 1e-12
