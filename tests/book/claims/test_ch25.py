@@ -76,3 +76,34 @@ def test_the_three_rules_on_one_line(start):
     assert (np.diff(path((3, 2, 1, 0)).total) <= 0).all()
     assert path((3, 2, 1, 0)).drain_time <= 0.7 / 0.3 + 1e-9
     assert path((1, 0, 1, 0)).total[-1] > 10
+
+
+def test_examples_1_and_2_the_swings():
+    assert workshop().loads() == pytest.approx([0.7, 0.7])
+    path = qt.FluidModel(workshop()).trajectory([100, 0, 0, 0], until=800)
+    ends = np.array([path.at(hour) for hour in (150, 375, 712.5)])
+    assert ends == pytest.approx(np.array([[0, 0, 150, 0], [225, 0, 0, 0], [0, 0, 337.5, 0]]), abs=1e-9)
+
+
+@pytest.mark.parametrize(("slow", "drains"), [(0.49, True), (0.51, False)])
+def test_the_swings_die_away_only_below_half_an_hour(slow, drains):
+    path = qt.FluidModel(workshop(slow)).trajectory([1, 0, 0, 0], until=100)
+    assert (path.drain_time < 100) == drains
+
+
+def test_example_3_first_steps_first_drains_from_anywhere():
+    fluid = qt.FluidModel(workshop(priorities=(0, 1)))
+    starts = [*np.eye(4), *np.random.default_rng(1).dirichlet(np.ones(4), 50)]
+    times = [fluid.trajectory(start.tolist(), until=5).drain_time for start in starts]
+    assert max(times) <= 7 / 3
+    assert times[0] == pytest.approx(2)
+
+
+def test_example_4_clearing_a_line():
+    line = network("priority-preemptive", ([0, 1, 1, 0], [0.1, 0.6, 0.1, 0.6], (3, 2, 1, 0)))
+    assert qt.FluidModel(line).trajectory([300, 0, 0, 0], until=1000).drain_time == pytest.approx(700)
+
+
+@pytest.mark.parametrize("rule", [((0, 1), "priority-preemptive"), ((0, 0), "fifo")])
+def test_the_other_rules_clear_a_backlog(rule):
+    assert qt.simulate(workshop(0.65, *rule), until=1500, initial={0: 200}, seed=1).present < 30
