@@ -90,3 +90,54 @@ def test_one_lanes_tail_falls_by_the_square_of_the_load():
 def test_the_weights_grow():
     weights = np.abs([term.weight for term in qt.ShortestQueue(0.8, 0.5).solve().terms[:12]])
     assert (weights[2:] > weights[:-2]).all()
+
+
+@cache
+def terminal():
+    return qt.ShortestQueue(0.8, 0.5).solve()
+
+
+def test_example_1_along_the_ridge_and_across():
+    middle, along, across = map(terminal().probability, [(4, 5), (5, 6), (4, 7)])
+    assert [along / middle, across / middle] == pytest.approx([0.64, 0.052], abs=5e-4)
+    assert round(along / across) == 12
+
+
+def test_example_2_two_compensations():
+    first, second, third = terminal().terms[:3]
+    assert [first.beta, second.alpha, third.beta] == pytest.approx([0.2286, 0.1306, 0.0431], abs=5e-5)
+    assert second.weight / first.weight == pytest.approx(0.238, abs=5e-4)
+    assert third.weight / first.weight == pytest.approx(-2.07, abs=0.005)
+
+
+def test_the_corner_and_the_mean_from_the_axis():
+    assert (2 * RHO + 1) * p(0, 1) == pytest.approx(RHO * p(0, 0) + p(1, 0) + p(0, 2))
+    other = np.average(range(ROOM), weights=[p(0, k) for k in range(ROOM)])
+    assert sum(sum(state) * chance for state, chance in law().items()) == pytest.approx(RHO / (1 - RHO) + other)
+
+
+def test_example_3_two_terms_give_the_mean_time():
+    def two_terms(state):
+        return terminal().partial_sum(state, terms=2) / terminal().terms[0].weight
+
+    assert [two_terms((0, 2)), two_terms((1, 2))] == pytest.approx([0.0647, 0.1534], abs=5e-5)
+    one, _ = np.linalg.solve([[1.6, -1], [-1.6, 1.8]], [two_terms((0, 2)), two_terms((1, 2))])
+    axis = [one / 0.8, one, *(two_terms((0, k)) for k in range(2, 30))]
+    assert [*axis[:2], sum(axis[2:])] == pytest.approx([0.264, 0.211, 0.084], abs=5e-4)
+    assert 4 + np.average(range(30), weights=axis) == pytest.approx(4.72, abs=0.005)
+    assert (round(terminal().W, 1), round(qt.MMs(0.8, 0.5, 2).solve().W, 2)) == (5.9, 5.56)
+
+
+def test_the_gap_to_one_line_peaks_below_eight_per_cent():
+    loads = np.arange(1, 20) / 20
+    ratios = np.array([times(rho)[2] / times(rho)[3] for rho in loads])
+    assert loads[ratios.argmax()] == 0.65
+    assert ratios.max() < 1.08
+
+
+@pytest.mark.slow
+def test_one_line_gains_more_when_services_vary_more():
+    service = qt.Gamma(mean=2, scv=4)
+    models = qt.Dispatch(0.8, [qt.Station(service)] * 2, "shortest"), qt.GGs(qt.Exponential(rate=0.8), service, 2)
+    shortest, pooled = (qt.simulate(model, customers=200_000, seed=1).W.value for model in models)
+    assert shortest / pooled > 1.08
