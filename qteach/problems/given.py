@@ -1,5 +1,6 @@
 """Drawing a problem's given numbers, and handing them to the functions of its definition by name."""
 
+import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -73,9 +74,10 @@ def call(function: Callable[..., Any], scope: Mapping[str, Any]) -> Any:
     """
     if not callable(function):
         raise UserError(f"{function!r} stands where a function is needed. Write `lambda: {function!r}`, or a formula.")
-    code = function.__code__
+    plain = inspect.unwrap(function)  # it may be cached
+    code = plain.__code__
     arguments = {}
-    for name in code.co_varnames[: code.co_argcount - len(function.__defaults__ or ())]:
+    for name in code.co_varnames[: code.co_argcount - len(plain.__defaults__ or ())]:
         if name not in scope:
             raise UserError(f"A function asks for '{name}', but the names it can have are: {', '.join(scope)}.")
         arguments[name] = scope[name]

@@ -59,7 +59,6 @@ def test_a_cell_that_fails_is_reported_with_its_page(book, tmp_path):
     assert "ZeroDivisionError" in result.output
 
 
-@pytest.mark.slow
 def test_warnings_stop_only_a_strict_build(book, tmp_path):
     (book / "index.md").write_text(FRONT + cell("import warnings\nwarnings.warn('too short')") + "{ref}`nowhere`")
     strict = qteach("build", "--out", tmp_path / "site", "--strict")
