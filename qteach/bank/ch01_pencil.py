@@ -111,8 +111,8 @@ def coffee_hatch(ups: list[int], downs: list[int]) -> Working:
     ),
     statement="""
         A dental laboratory has <<staff>> technicians, who each work 8 hours a day and can do any job. In a day it gets
-        <<crowns>> orders for crowns and <<dentures>> for dentures, on average. A crown takes one technician a mean of
-        <<crown_hours>> hours, and a denture <<denture_hours>> hours. No order is refused.
+        <<crowns>> orders for crowns and <<dentures>> for dentures, on average. A denture takes one technician a
+        mean of <<denture_hours>> hours, and a crown <<crown_hours>>. No order is refused.
     """,
     parts=[
         Number(

@@ -178,7 +178,7 @@ def _tail_chart(first: int, second: int, last: int, high: float, low: float) -> 
         ),
         Number(
             "left",
-            "A parcel is still there after <<first>> days. How much longer will it stay, on average?",
+            "A parcel is still there at $t = <<first>>$. How much longer will it stay, on average?",
             unit="days",
             points=2,
             slips={

@@ -321,7 +321,8 @@ def _firing_cost(rate: float, firing: float, holding: float, batch: int) -> floa
     statement="""
         Customers bring pots to a shared kiln one at a time, as a Poisson process at <<rate>> a day. The moment that $n$
         pots are waiting, all are taken off the shelf and fired, at a cost of <<firing>> euros. The kiln is always
-        ready. Each pot on the shelf costs <<holding>> euros a day in goodwill, with parts of a day in proportion.
+        ready. Each pot on the shelf costs goodwill, at a rate in euros a day of <<holding>>, with parts of a day in
+        proportion.
     """,
     parts=[
         Formula(

@@ -350,7 +350,7 @@ def _best_day(ripen: float, spoil: float) -> float:
     given={"hard": between(3.5, 9, step=0.25), "ripe": between(1, 3, step=0.2)},
     statement="""
         An avocado is bought *hard*. It stays so for an exponential time with mean <<hard>> days. It is then *ripe* for
-        an independent exponential time with mean <<ripe>> days, and after that it is *spoilt* for good.
+        an independent exponential time whose mean in days is <<ripe>>, and after that it is *spoilt* for good.
     """,
     parts=[
         Formula(

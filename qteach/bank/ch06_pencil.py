@@ -182,8 +182,8 @@ def fitting_rooms(levels: list[int]) -> Working:
     where=lambda visitors, party, ride, back: 0.4 <= visitors / 60 / party * (ride + back) <= 0.85,
     statement="""
         One lift carries visitors up a rock, and they all walk down. They come at <<visitors>> an hour, and all get a
-        ride in the end. A trip carries <<party>> visitors on average, over all trips. It takes exactly <<ride>> minutes
-        to go up, boarding included, and exactly <<back>> minutes to come down empty. Between trips the lift stands idle
+        ride in the end. A trip carries <<party>> visitors on average, over all trips. In minutes, it takes exactly
+        <<ride>> to go up, boarding included, and <<back>> to come down empty. Between trips the lift stands idle
         at the bottom. On average <<waiting>> visitors are waiting there.
     """,
     parts=[

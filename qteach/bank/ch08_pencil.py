@@ -271,7 +271,7 @@ def telephone(lam: float, mu: float, theta: float) -> list[float]:
         Number(
             "gone",
             "Calls come at <<arrivals>> an hour, a conversation lasts <<minutes>> minutes on average, and the mean "
-            "patience is <<patience>> minutes. What fraction of all callers hang up while on hold?",
+            "patience, in minutes, is <<patience>>. What fraction of all callers hang up while on hold?",
             slips={
                 "That is the share who hear the engaged tone.": lambda full: full,
                 "That is the share among those who are put on hold.": lambda mu, theta: theta / (mu + theta),
