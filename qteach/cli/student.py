@@ -2,9 +2,7 @@
 
 import os
 import re
-import subprocess
 import sys
-from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,6 +10,7 @@ import click
 from click.core import ParameterSource
 
 from qteach._support.locations import shipped
+from qteach.cli.jupyterlab import run_jupyterlab
 from qteach.errors import UserError
 
 LAB_SETTINGS = Path(__file__).with_name("lab")  # hides nbgrader's tools for instructors and for a hub's exchange
@@ -46,21 +45,9 @@ def practice(folder: Path, port: int | None, no_browser: bool, copy_only: bool) 
         return
     if find_spec("jupyterlab") is None:
         raise UserError(f"JupyterLab is not installed. Open {START} in your editor, or run: pip install jupyterlab")
-    options = ["--no-browser"] * no_browser + [f"--port={port}"] * (port is not None)
-    sys.exit(_run_jupyterlab(folder, [f"--LabApp.default_url=/lab/tree/{START}", *options]))
-
-
-def _run_jupyterlab(folder: Path, options: list[str]) -> int:
-    if sys.platform != "win32" and os.geteuid() == 0:  # usual in a container, and JupyterLab would refuse to start
-        click.echo("You are root, so the notebooks will run as root too.")
-        options = [*options, "--allow-root"]
     settings = os.pathsep.join(filter(None, [os.environ.get("JUPYTER_CONFIG_PATH"), str(LAB_SETTINGS)]))
-    environment = os.environ | {"JUPYTER_CONFIG_PATH": settings}
-    lab = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=folder, env=environment)
-    while lab.returncode is None:
-        with suppress(KeyboardInterrupt):  # JupyterLab gets the same Ctrl-C, and asks whether to stop
-            lab.wait()
-    return lab.returncode
+    options, environment = [f"--LabApp.default_url=/lab/tree/{START}"], os.environ | {"JUPYTER_CONFIG_PATH": settings}
+    sys.exit(run_jupyterlab(folder, options, port=port, no_browser=no_browser, environment=environment))
 
 
 @click.command(epilog="Example: qteach check qteach-practice/hw04-mm1.ipynb")

@@ -1,12 +1,11 @@
 """The instructor's command for marking written answers."""
 
 import os
-import subprocess
 import sys
-from contextlib import suppress
 
 import click
 
+from qteach.cli.jupyterlab import run_jupyterlab
 from qteach.errors import UserError
 
 EXTENSION = "qteach.course.written"
@@ -40,13 +39,5 @@ def mark(name: str, port: int | None, no_browser: bool) -> None:
         f"--ServerApp.jpserver_extensions={EXTENSION}=True",
         f"--ServerApp.root_dir={course.root}",
         f"--LabApp.default_url=/{page}",
-        *["--no-browser"] * no_browser,
-        *[f"--port={port}"] * (port is not None),
     ]
-    if sys.platform != "win32" and os.geteuid() == 0:  # usual in a container, and the server would refuse to start
-        options.append("--allow-root")
-    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=course.root)
-    while server.returncode is None:
-        with suppress(KeyboardInterrupt):  # the server gets the same Ctrl-C, and asks whether to stop
-            server.wait()
-    sys.exit(server.returncode)
+    sys.exit(run_jupyterlab(course.root, options, port=port, no_browser=no_browser))
