@@ -40,7 +40,7 @@ def _toss_then_deal(scv: float, hands: int, p: float) -> float:
     parts=[
         Number(
             "dealt",
-            "All the trays are dealt to the benches in turn. Each passes on those that need no check. Find the SCV.",
+            "All the trays are dealt to the benches in turn. A bench ignores any that need no check. Find the SCV.",
             slips={
                 "That deals out only the trays that need checking.": lambda scv, benches, p: (
                     (p * scv + 1 - p) / benches
