@@ -9,8 +9,9 @@ import numpy as np
 import scipy
 
 import qteach as qt
-from qteach.bank.ch20_pencil import constants_with, labelled_bars, other_demands, ruled
+from qteach.bank.ch20_pencil import constants_with, other_demands
 from qteach.bank.common import closed_ring
+from qteach.bank.figures import labelled_bars, ruled
 from qteach.problems import Array, Formula, Number, Working, between, pick, problem
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 import qteach as qt
-from qteach.bank.ch20_pencil import by_minute, jump_times, path_chart, ruled, walk
+from qteach.bank.figures import by_minute, jump_times, path_chart, ruled, walk
 from qteach.problems import Array, Choice, Formula, Number, Working, between, dataset, pick, problem
 
 VERDICTS = {"reject": "Reject it.", "keep": "Do not reject it."}

@@ -9,8 +9,8 @@ import numpy as np
 import scipy
 
 import qteach as qt
-from qteach.bank.ch20_pencil import labelled_bars
 from qteach.bank.common import closed_ring
+from qteach.bank.figures import labelled_bars
 from qteach.problems import Array, Choice, Formula, Number, Working, between, pick, problem
 
 STAGES = ["cutting", "sewing", "pressing"]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import qteach as qt
-from qteach.bank.ch20_pencil import labelled_bars
+from qteach.bank.figures import labelled_bars
 from qteach.problems import Array, Formula, Number, Working, between, dataset, pick, problem
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 import qteach as qt
-from qteach.bank.ch20_pencil import ruled
+from qteach.bank.figures import ruled
 from qteach.problems import Array, Choice, Formula, Number, Working, between, pick, problem
 
 Way = tuple[Sequence[int], Sequence[float], float, Sequence[int]]  # stations, means, arrival rate, priorities

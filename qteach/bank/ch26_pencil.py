@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 import qteach as qt
-from qteach.bank.ch20_pencil import by_minute, jump_times, path_chart, ruled
+from qteach.bank.figures import by_minute, jump_times, path_chart, ruled
 from qteach.problems import Formula, Number, Working, between, pick, problem
 
 
