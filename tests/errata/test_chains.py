@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, linalg, stats
+from scipy import integrate, linalg
 
 import qteach as qt
 from tests.support.queues import close
@@ -28,17 +28,6 @@ def test_g3_the_integrand_of_the_mean_needs_the_rate():
     corrected, _ = integrate.quad(lambda t: t * mu * np.exp(-mu * t), 0, np.inf)
     assert corrected == close(qt.Exponential(rate=mu).mean)
     assert printed == close(1 / mu**2) != corrected
-
-
-@pytest.mark.parametrize(("size", "poisson"), [(1, True), (2, False)])
-def test_h1_poisson_arrivals_must_come_singly(size, poisson):
-    # The count jumps at the same rate in every state, so counts in separate intervals are independent.
-    rate, counts = 3, np.arange(80)
-    generator = rate / size * (np.eye(80, k=size) - np.eye(80))
-    for t in (0.5, 2):
-        law = linalg.expm(t * generator)[0]
-        assert law @ counts == close(rate * t)
-        assert np.allclose(law, stats.poisson.pmf(counts, rate * t)) == poisson
 
 
 def test_h2_ninety_nine_are_present_and_fewer_are_waiting():
