@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from scipy import optimize
+from scipy import integrate, optimize, stats
 
 import qteach as qt
 from tests.support.networks import close, station
@@ -16,6 +16,10 @@ from tests.support.tex import Reader
 
 def page(name):
     return (BOOK / "appendices" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def sections(name):
+    return dict(re.findall(r"^## ([^\n]+)\n(.*?)(?=^## |\Z)", page(name), re.M | re.S))
 
 
 def check(display, symbols, over, rel=1e-7):
@@ -219,6 +223,33 @@ def decomposition():
     yield stations(network, result) | symbols | {r"\gamma_#": at([LAM, 0, 0.2])}, THREE
 
 
+def two_closed_classes():
+    """The means come from the chain of two sharing stations, and so from no recursion."""
+    visits, rates, population = np.array([[1, 1], [2, 0.5]]), np.array([[3, 0.7], [1.1, 2]]), np.array([2, 3])
+
+    def solved(sizes):
+        def flows(first):
+            present = np.array([first, sizes - first])
+            return rates * present / np.maximum(1, present.sum(axis=1, keepdims=True))
+
+        def moves(first):
+            # One completion in v at the second station, or in 1/v at the first, sends the customer across.
+            crossing = flows(first) * visits.min(axis=0) / visits
+            steps = {(i, k): (2 * i - 1) * np.eye(2, dtype=int)[k] for i, k in np.argwhere(crossing)}
+            return {tuple(map(int, first + step)): crossing[place] for place, step in steps.items()}
+
+        chain = qt.CTMC.from_moves((0, 0), moves)
+        first = np.array([chain.expectation(lambda n, k=k: n[k]) for k in range(2)])
+        flow = [[chain.expectation(lambda n, i=i, k=k: flows(n)[i, k]) for k in range(2)] for i in range(2)]
+        return np.array([first, sizes - first]), np.array(flow)
+
+    L, flow = solved(population)
+    fewer = np.transpose([solved(population - one)[0].sum(axis=1) for one in np.eye(2, dtype=int)])
+    symbols = {"v_{##}": at(visits), r"\mu_{##}": at(rates), "n_#": at(population), r"X_#(\mathbf n)": at(flow[0])}
+    symbols |= {r"L_#(\mathbf n - \mathbf e_#)": at(fewer), r"L_#(\mathbf n)": at(L.sum(axis=1))}
+    return symbols | {r"W_{##}(\mathbf n)": at(L / flow)}
+
+
 def closed_networks():
     network = qt.ClosedNetwork(STATIONS, LOOP, 5)
     result, demands = network.solve(), network.demands()
@@ -233,6 +264,8 @@ def closed_networks():
     solved = {n: qt.ClosedNetwork(STATIONS, LOOP, n).solve(method="convolution") for n in range(1, 5)}
     means = {"L_#(#)": lambda i, n: n and solved[n].stations[i].L, "W_#(#)": lambda i, n: solved[n].stations[i].W}
     yield symbols | means | {"X(#)": lambda n: solved[n].throughput}, {"i": range(3)} | N
+
+    yield two_closed_classes(), {"i": range(2), "k": range(2)}
 
     ring = qt.ClosedNetwork.cycle([*STATIONS, station(2, math.inf)], 8)
     curves = ring.curves()
@@ -291,7 +324,7 @@ def the_shortest_queue():
     yield [(first | {r"\alpha": term.alpha, r"\beta": term.beta}, {}) for term in terms[:4]]
 
 
-SECTIONS = dict(re.findall(r"^## ([^\n]+)\n(.*?)(?=^## |\Z)", page("formulas"), re.M | re.S))
+SECTIONS = sections("formulas")
 
 
 @pytest.mark.parametrize("title", SECTIONS)
@@ -352,3 +385,51 @@ def test_every_heading_that_the_table_of_sources_names_is_in_its_chapter():
         headings = re.findall(r"^#{2,3} (.+)$", chapter.read_text(encoding="utf-8").replace("*", ""), re.M)
         assert int(shown) == int(number)
         assert set(re.findall(r"\*(.+?)\*", named)) <= set(headings), f"chapter {shown}"
+
+
+REFRESHER = sections("refresher")
+
+
+def says(title, *pieces):
+    for piece in pieces:
+        assert re.search(re.escape(piece) + r"(?!\.?\d)", REFRESHER[title]), piece
+
+
+def test_the_refreshers_two_kinds_of_call():
+    def density(t, share, mean):
+        return share * stats.expon.pdf(t, scale=mean)
+
+    kinds = [(0.8, 2), (0.2, 12)]
+    mean = integrate.quad(lambda t: t * sum(density(t, *kind) for kind in kinds), 0, math.inf)[0]
+    simple, hard = (integrate.quad(density, 6, math.inf, kind)[0] for kind in kinds)
+    says("Conditioning", rf"= {mean:.4g} \text{{ minutes}}", f"= {simple:.4f} + {hard:.4f}", f"= {simple + hard:.4f}")
+    says("Bayes' rule", rf"\frac{{{hard:.4f}}}{{{simple + hard:.4f}}} = {hard / (simple + hard):.3f}")
+
+
+@pytest.mark.parametrize("x", [-0.4, 0.75])
+def test_the_refreshers_series(x):
+    for display in REFRESHER["Series"].split("$$")[1:4:2]:
+        check(display.replace(r"\infty", "160"), {"x": x, "K": 5}, {})
+
+
+def test_the_refreshers_till():
+    chain = qt.CTMC.from_moves(0, lambda n: {n + 1: 3, n - 1: 4 * (n > 0)}, keep=lambda n: n < 150)
+    idle, mean = chain.expectation(lambda n: n == 0), chain.expectation(lambda n: n)
+    says("Series", f"0.75) = {1 / idle:.4g}", f"= 1/4 = {idle:.4g}", f"0.75)^2}} = {mean:.4g}")
+
+
+def test_the_refreshers_workshop():
+    stations = [qt.Station(qt.Exponential(rate=10))] * 2
+    bench, test = (part.throughput for part in qt.OpenNetwork(stations, [[0, 0.8], [0.25, 0]], [6, 0]).solve().stations)
+    home = rf"0.2 \times {bench:g} + 0.75 \times {test:g} = {0.2 * bench + 0.75 * test:g}"
+    says("Linear equations", rf"$\lambda_1 = {bench:g}$ and $\lambda_2 = {test:g}$", home)
+
+
+def test_the_refreshers_telephone_line():
+    line, section = qt.CTMC([[-2, 2], [3, -3]]), "First-order differential equations"
+    says(section, f"= {line.transient([1, 0], 0.2)[1]:.3f}", f"long-run value of {line.stationary()[1]:g}")
+    general, _, _ = REFRESHER[section].split("$$")[3].partition(".")
+    check(
+        general.replace(r"\frac ab", "(a/b)"), {"y(#)": lambda t: line.transient([0.1, 0.9], t)[1], "a": 2, "b": 5}, T
+    )
+    assert line.transient([1, 0], 0.2)[1] == close(0.4 * (1 - math.exp(-1)))
