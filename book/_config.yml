@@ -50,8 +50,7 @@ sphinx:
       fontpkg: \usepackage{mathpazo,tgpagella}\usepackage[scale=0.92]{tgheros}\renewcommand{\ttdefault}{txtt}
       fncychap: ""
       textgreek: ""
-      makeindex: ""
-      printindex: ""
+      printindex: \small\raggedright\printindex
       preamble: \usepackage{qteach}
     html_favicon: _static/icon.svg
     html_theme_options:

@@ -53,6 +53,9 @@ parts:
       - file: appendices/sources
       - file: appendices/errata
       - file: appendices/bibliography
+      - file: appendices/refresher
+      - file: appendices/glossary
+      - file: genindex
   - caption: Manual
     chapters:
       - file: manual/get-started

@@ -20,17 +20,25 @@ METADATA = {
 }
 IMPORTS = "import numpy as np\n\nimport qteach as qt"
 SET_UP = "# Set-up: run this cell first. It imports numpy as np and qteach as qt.\n"
+# A viewer that drops styles still shows a quotation. The tints suit a light page and a dark one.
+BOXES = {
+    "example": "border-left: 5px solid #1a9970; background-color: rgba(26, 153, 112, 0.08)",
+    "result": "border: 2px solid #8a68d0; background-color: rgba(138, 104, 208, 0.12)",
+}
 
 
 def chapter_notebook(book: Book, chapter: Chapter, numbers: Numbers, *, has_links: bool = False) -> bytes:
     """With ``has_links``, it links to the other chapters beside it, and to the assignments in the folder above."""
     text = _with_numbers(myst.FRONT_MATTER.sub("", chapter.text), numbers)
-    sections = count(1)
+    sections, problems, section = count(1), count(1), ""
     cells = []
     for kind, source, tags in _pieces(text):
         if kind == "code":
+            if section == myst.PROBLEMS and "self_check(" in source:
+                cells.append(cell("markdown", f"**Problem {chapter.number}.{next(problems)}**"))
             cells.append(_code_cell(source, tags))
             continue
+        section = myst.last_section(source) or section
         prose = myst.TITLE.sub(rf"# {chapter.number}. \1", _plain(source, book, has_links), 0 if cells else 1)
         prose = re.sub(r"^## ", lambda _: f"## {chapter.number}.{next(sections)} ", prose, flags=re.M)
         cells += [cell("markdown", piece.strip()) for piece in re.split(r"^(?=#{2,3} )", prose, flags=re.M)]
@@ -101,6 +109,9 @@ def _box(found: re.Match[str]) -> str:
         return body
     if kind == "dropdown":
         return f"<details><summary><b>{title}</b></summary>\n\n{body}\n\n</details>"
+    if (classes := re.match(r".*\n(?::.*\n)*?:class: (\w+)", found[0])) and classes[1] in BOXES:
+        style = f"{BOXES[classes[1]]}; margin: 1em 0; padding: 0.75em 1em"
+        return f'<blockquote style="{style}">\n\n**{title}**\n\n{body}\n\n</blockquote>'
     # A formula stays on one line, or the marks of the quotation would be read as part of it.
     body = re.sub(r"\$\$.*?\$\$|\$.*?\$", lambda formula: " ".join(formula[0].split()), body, flags=re.S)
     return "\n".join(f"> {line}".rstrip() for line in f"**{title or kind.title()}**\n\n{body}".splitlines())

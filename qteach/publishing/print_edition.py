@@ -12,9 +12,11 @@ import yaml
 from sphinx.util import texescape
 
 from qteach.errors import UserError
+from qteach.publishing import answers
 
 ROOT = "printed-book"
 MANUAL = "manual/"
+INDEX = "genindex"  # LaTeX makes its own
 # Either [text](../manual/page.md) or {doc}`text <../manual/page>`.
 MANUAL_LINK = re.compile(rf"\[([^\]]+)\]\([./]*{MANUAL}[^)]*\)|\{{doc\}}`([^`<]+?)\s*<[./]*{MANUAL}[^`]*`")
 PICTURES = {"application/pdf": "pdf", "image/png": "png", "image/jpeg": "jpg"}
@@ -50,7 +52,7 @@ def _page(book: Path, entry: dict[str, Any]) -> Path:
 
 
 def _present(book: Path, entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [entry for entry in entries if _page(book, entry).exists() and not entry["file"].startswith(MANUAL)]
+    return [entry for entry in entries if _page(book, entry).exists() and not entry["file"].startswith((MANUAL, INDEX))]
 
 
 def _openings(book: Path, contents: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
@@ -69,6 +71,8 @@ def _openings(book: Path, contents: dict[str, Any]) -> Iterator[tuple[dict[str, 
                 yield dict(entry), f"{heading}\\qt{kind}{{{counts[kind]}}}"
                 heading = ""
             counts[kind] += 1
+    for entry in _present(book, [{"file": answers.PAGE}]):
+        yield entry, r"\qtanswers"
 
 
 def _blocks(path: Path) -> Iterator[str]:

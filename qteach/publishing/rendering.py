@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 
 from qteach._support.progress import progress_bar
 from qteach.errors import UserError
@@ -71,6 +72,7 @@ def setup(app: Any) -> dict[str, Any]:
     app.connect("html-page-context", _escape_title, priority=900)
     app.connect("build-finished", _copy_mathjax)
     app.connect("doctree-resolved", _box_for_print)
+    app.connect("doctree-read", _index_only_subjects)
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-signature", _hide_private_constructors)
     app.connect("autodoc-skip-member", _skip_stored_arguments)
@@ -87,6 +89,18 @@ def _keep_chapter_numbers(app: Any, env: Any) -> list[str]:
             if node.get("secnumber"):
                 node["secnumber"] = [chapter, *node["secnumber"][1:]]
     return []
+
+
+def _index_only_subjects(app: Any, doctree: Any) -> None:
+    """The index leads to the sections that teach. Sphinx would add every Python name, and the glossary too."""
+
+    def subjects(entries: list[Any]) -> list[Any]:
+        return [entry for entry in entries if not entry[2].startswith(("qteach.", "module-", "term-"))]
+
+    for node in doctree.findall(addnodes.index):
+        node["entries"] = subjects(node["entries"])
+    known = app.env.get_domain("index").entries
+    known[app.env.docname] = subjects(known[app.env.docname])
 
 
 def _hide_private_constructors(app: Any, kind: str, name: str, thing: Any, *details: Any) -> tuple[str, None] | None:
@@ -121,22 +135,32 @@ def _escape_title(app: Any, page: str, template: str, context: dict[str, Any], d
 
 
 def _box_for_print(app: Any, doctree: Any, name: str) -> None:
-    """Put problems, notes and dropdowns into the boxes of ``qteach.sty``. On paper a dropdown is always open."""
+    """Put admonitions and dropdowns into the boxes of ``qteach.sty``. On paper a dropdown is always open."""
     if app.builder.format != "latex":
         return
 
     def latex(text: str) -> Any:
         return nodes.raw("", text, format="latex")
 
+    for entry in doctree.findall(nodes.entry):
+        if not entry.astext() and not entry.next_node(nodes.image):
+            entry.clear()  # LaTeX would give a table's empty cell a second line
+
     for node in list(doctree.findall(nodes.Element)):
         if isinstance(node, nodes.admonition):
-            kind = "problem" if "problem" in node["classes"] else "note"
+            kind = next((kind for kind in ("problem", "example", "result") if kind in node["classes"]), "note")
         elif node.get("design_component") == "dropdown" and node["has_title"]:
             kind = "aside"
         else:
             continue
         title, *body = node.children
-        opening = nodes.inline("", "", latex(f"\n\\begin{{qt{kind}}}{{"), *title.children, latex("}\n"))
+        for picture in list(node.findall(nodes.image)):  # centre each that has a paragraph to itself
+            if len(picture.parent) == 1 and isinstance(picture.parent, nodes.paragraph):
+                picture.parent.insert(0, latex(r"\hspace*{\fill}"))
+                picture.parent.append(latex(r"\hspace*{\fill}"))
+        # The label serves the book's own references, and the named place an address such as qteach.pdf#result-7-1.
+        anchors = [nodes.target(ids=node["ids"]), *(latex(f"\\hypertarget{{{id}}}{{}}") for id in node["ids"])]
+        opening = nodes.inline("", "", latex(f"\n\\begin{{qt{kind}}}{{"), *anchors, *title.children, latex("}\n"))
         node.children = []
         node.replace_self(nodes.compound("", opening, *body, latex(f"\\end{{qt{kind}}}\n")))
 

@@ -13,9 +13,11 @@ import yaml
 from qteach._support import locations
 from qteach._support.progress import progress_bar
 from qteach.errors import UserError
-from qteach.publishing import downloads, pages, store
+from qteach.publishing import answers, downloads, pages, store
 from qteach.publishing.contents import Book
 from qteach.publishing.edition import WHOLE, Edition, add_self_checks, cut
+from qteach.publishing.numbering import number_problems
+from qteach.publishing.terms import add_terms
 from qteach.simulation.compiled_engine import compiling
 
 MOST_PAGES_AT_ONCE = 8
@@ -36,12 +38,13 @@ def stage(folder: Path, output: str, only: Sequence[str] = (), edition: Edition 
     # A reader's notebook could not find the instructor's problems, so it is made from the text without them.
     texts = {path: path.read_text(encoding="utf-8") for path in book.rglob("*.md")}
     add_self_checks(book, whole, edition)
+    warnings = add_terms(book, whole, edition, output)
     if only:
         _keep_only(book, only)
 
     if not compiling.is_saved():
         compiling.load()  # once, so that every page's simulations find the compiled kernel waiting
-    warnings: list[str] = []
+    problems = []
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_PAGES_AT_ONCE))
     try:
         jobs = {pool.submit(pages.run_page, p, output): p for p in sorted(book.rglob("*.md")) if pages.is_notebook(p)}
@@ -49,6 +52,8 @@ def stage(folder: Path, output: str, only: Sequence[str] = (), edition: Edition 
             notebook, said = job.result()
             warnings += said
             numbers, name = notebook.metadata.pop("numbers"), jobs[job].relative_to(book).with_suffix("").as_posix()
+            if name in whole.chapters and (numbered := number_problems(notebook, whole.chapters[name].number)):
+                problems.append((whole.chapters[name], numbered))
             if output == "html" and name in whole.chapters:
                 chapter = replace(whole.chapters[name], text=texts[jobs[job]])
                 downloads.offer_chapter(folder, whole, chapter, numbers, notebook)
@@ -56,6 +61,8 @@ def stage(folder: Path, output: str, only: Sequence[str] = (), edition: Edition 
             jobs[job].unlink()
     finally:
         pool.shutdown(cancel_futures=True)
+    if output == "print" and problems:
+        (book / f"{answers.PAGE}.md").write_text(answers.answers_page(problems), encoding="utf-8")
     return warnings
 
 

@@ -93,6 +93,15 @@ class SelfCheck(Widget):
             "key": {**key, "slips": slips},
         }
 
+    def _repr_mimebundle_(self, **options: Any) -> tuple[Bundle, Bundle]:
+        data, metadata = super()._repr_mimebundle_(**options)
+        # The book's builder numbers the problems, and prints the first variant's answers at the back.
+        if output := os.environ.get("QTEACH_OUTPUT"):
+            problem = self._problem
+            answers = {"parts": problem["parts"], "keys": problem["variants"][0]["keys"]}
+            metadata["problem"] = {"id": problem["id"]} | (answers if output == "print" else {})
+        return data, metadata
+
     def _printed(self, mime: str = "image/png") -> tuple[Bundle, Bundle]:
         if mime != "application/pdf":
             return {}, {}  # what follows is MyST, which only the book's builder reads

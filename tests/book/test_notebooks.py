@@ -62,6 +62,8 @@ def test_prose_keeps_its_numbers_references_and_boxes(files):
         "> **After this chapter you can**\n>\n> - find",
         "<summary><b>Where the variance comes from</b></summary>",
         "## 7.2 The model",
+        '">\n\n**Example 7.1. ',
+        "**Problem 7.6**",
     ]:
         assert words in prose
 

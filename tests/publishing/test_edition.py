@@ -20,8 +20,9 @@ TITLE = "Queues & <b>R&D</b>: 100% of $5 *off* at $6"
 FRONT = "---\nfile_format: mystnb\nkernelspec:\n  name: python3\n---\n\n"
 PAGES = {
     "index": "# A book\n\n## The route\n\nAll three chapters.\n",
-    "one": "(ch01)=\n# First\n\n$$\na = 1\n$$ (eq-one)\n\nSee {eq}`eq-three`.\n",
-    "two": "(ch02)=\n# Second\n\n$$\nb = 2\n$$ (eq-two)\n",
+    "one": "(ch01)=\n# First\n\n$$\na = 1\n$$ (eq-one)\n\nSee {eq}`eq-three`. Use {ref}`Result 2.1 <result-2-1>`.\n",
+    "two": "(ch02)=\n# Second\n\n## Gone\n\n$$\nb = 2\n$$ (eq-two)\n\n```{note}\n:name: result-2-1\nSo.\n```\n",
+    "appendices/glossary": "# Glossary\n\n```{eval-rst}\n.. autofunction:: qteach.erlang_b\n```\n",
     "three": FRONT
     + """(ch03)=
 # Third
@@ -57,6 +58,7 @@ parts:
   - {caption: I, numbered: 2, chapters: [file: one]}
   - {caption: II, numbered: 2, chapters: [file: two]}
   - {caption: III, numbered: 2, chapters: [file: three]}
+  - {caption: Appendices, chapters: [file: appendices/glossary]}
 """
 
 
@@ -115,6 +117,8 @@ def built(tmp_path_factory):
     shutil.copytree(BOOK / "_static", home / "book/_static")
     shutil.copy(BOOK / "_config.yml", home / "book")
     (home / "book/_toc.yml").write_text(CONTENTS)
+    (home / "book/_terms.yml").write_text("{2: {Gone: {lost: Left out.}}, 3: {More: {kept: Still here.}}}")
+    (home / "book/appendices").mkdir()
     for name, text in PAGES.items():
         (home / f"book/{name}.md").write_text(text)
     problem = (locations.PACKAGE / "course/authoring/templates/car_wash.py.txt").read_text("utf-8")
@@ -141,18 +145,34 @@ def test_an_edition_keeps_its_numbers_and_has_its_title(built, page):
         "Recall (2.1) of chapter 2 of the full book, and (1.1) of chapter 1.",
     ]:
         assert words in article
-    assert page.locator(".bd-docs-nav li a").all_inner_texts() == [TITLE, "1. First", "3. Third"]
+    assert page.locator(".bd-docs-nav li a").all_inner_texts() == [TITLE, "1. First", "3. Third", "Glossary"]
     assert page.title() == f"3. Third — {TITLE}"
     assert page.locator(".logo__title").first.inner_text() == TITLE
     open_page(page, (built / "one.html").as_uri())
-    assert "See (3.1)." in page.locator("article").inner_text()
+    assert "See (3.1). Use Result 2.1 of the full book." in page.locator("article").inner_text()
     assert not (built / "two.html").exists()
+
+
+@pytest.mark.slow
+def test_the_index_has_only_the_editions_subjects_and_the_glossary_has_all(built, page):
+    open_page(page, (built / "appendices/glossary.html").as_uri())
+    assert page.locator(".glossary dd").all_inner_texts() == [
+        "Still here. Section 3.1.",
+        "Left out. Section 2.1 of the full book.",
+    ]
+    open_page(page, (built / "genindex.html").as_uri())
+    (entry,) = page.locator(".genindextable a").all()
+    assert entry.inner_text() == "kept"
+    entry.click()
+    assert "More" in page.locator("section:has(> :target) > h2").inner_text()
 
 
 @pytest.mark.slow
 def test_only_the_problem_that_is_named_is_published(built, page):
     open_page(page, (built / "three.html").as_uri())
     assert "The car wash" in page.locator("#problems .qt-self-check").inner_text()
+    assert page.get_by_role("link", name="Problem 3.1").get_attribute("href") == "#problem-car-wash"
+    assert page.locator("#problem-car-wash").count() == 1
     everything = b"".join(path.read_bytes() for path in built.rglob("*") if path.is_file())
     assert b"exam-secret" not in everything
     assert str(built.parent).encode() not in everything

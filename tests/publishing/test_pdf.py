@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from PIL import Image, ImageColor
 
+import qteach as qt
 from qteach._support import locations
 from qteach.errors import UserError
 from qteach.publishing import characters
@@ -49,7 +50,7 @@ def pages_of(pdf):
 @pytest.fixture(scope="module")
 def handout(tmp_path_factory):
     pdf = tmp_path_factory.mktemp("handout") / "the handout.pdf"
-    assert build_pdf(pdf, ["07-mm1", "appendices/formulas", "manual/students"]) == []
+    assert build_pdf(pdf, ["07-mm1", "appendices/formulas", "glossary", "manual/students"]) == []
     return pdf
 
 
@@ -63,12 +64,30 @@ def test_a_chapter_printed_alone_keeps_its_part_and_numbers(handout):
 
 
 @pytest.mark.slow
-def test_paper_has_questions_and_derivations_but_no_answers_or_hidden_code(handout):
+def test_paper_has_questions_and_derivations_but_no_solutions_or_hidden_code(handout):
     text = " ".join(pages_of(handout))
     for shown in ["Quick check: The night pharmacy", "Where the variance comes from", "qt.MM1(", "95% interval"]:
         assert shown in text
     for hidden in ["Solution", "Hint", "import numpy", "qt.self_check", "qt.explore", ":::", "<explorer"]:
         assert hidden not in text
+
+
+@pytest.mark.slow
+def test_the_back_has_an_answer_to_each_numbered_problem_and_an_index(handout):
+    pages = pages_of(handout)
+    chapter, _, back = " ".join(pages).rpartition("These are for the numbers printed")
+    numbers = re.findall(r"Problem (7\.\d+)\. ", chapter)
+    assert len(numbers) >= 6
+    assert numbers == [f"7.{place + 1}" for place in range(len(numbers))]
+    assert all(f" {number} " in back for number in numbers)
+    # The tool store's mean service time, from the numbers that the page prints and the chart's first bar.
+    number, arrivals = re.search(r"Problem (7\.\d+)\. Working back .*? to which ([\d.]+) fitters", chapter).groups()
+    empty = qt.self_check("07-toolroom")._problem["variants"][0]["given"]["empty"]
+    assert f"{number} (a) {0.6 * (100 - empty) / float(arrivals):.4g} minutes" in back
+
+    (folio,) = re.findall(r"sojourn time, (\d+)", back)
+    first = next(place for place, page in enumerate(pages) if page.startswith("II. Markovian queues"))
+    assert "How long will I be here?" in pages[first + int(folio) - 1]
 
 
 @pytest.mark.slow
@@ -109,8 +128,9 @@ def test_the_manual_alone_is_refused(tmp_path):
 def test_every_character_of_the_book_and_the_bank_can_be_set(tmp_path):
     pages = [path for path in locations.shipped("book").rglob("*.md") if path.parent.name != "manual"]
     # The whole library and not only the bank, since its results and docstrings may be printed too.
-    # The LMS readers know headings in many scripts, which never reach the book.
-    sources = [*pages, *(path for path in locations.PACKAGE.rglob("*.py") if path.parent.name != "lms")]
+    # The LMS readers know headings in many scripts, and assignments have signs for marks. Neither reaches the book.
+    library = [path for path in locations.PACKAGE.rglob("*.py") if path.parent.name not in ("lms", "notebook")]
+    sources = [*pages, locations.shipped("book") / "_terms.yml", *library]
     used = {each for path in sources for each in path.read_text(encoding="utf-8") if not each.isascii()}
     assert {"λ", "²"} < used
     sample = " ".join(sorted(used | set(characters.SYMBOLS)))

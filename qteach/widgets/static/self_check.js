@@ -143,8 +143,11 @@ export function draw(root, { id, level, title, variants }) {
   }
   const another = variants.length > 1 && html("button", { type: "button", onclick: next }, "New numbers");
   root.dataset.problem = id;
+  // The book's builder gives a problem at the end of a chapter its number and its address.
+  const { number } = root.dataset;
+  const link = number && html("a", { class: "qt-number", href: `#${root.id}` }, `Problem ${number}`);
   root.append(
-    html("div", { class: "qt-heading" }, html("span", { class: "qt-level" }, level), html("strong", {}, title)),
+    html("div", { class: "qt-heading" }, link, html("span", { class: "qt-level" }, level), html("strong", {}, title)),
     question,
     html("div", { class: "qt-actions" }, folds.map((one) => one.button), another),
     ...folds.map((one) => one.panel),
