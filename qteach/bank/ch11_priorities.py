@@ -454,7 +454,11 @@ def better_than_fifo() -> Working:
                 "a single class": ([rng.uniform(0.2, 0.4)], [rng.uniform(1, 2)], [rng.uniform(0, 3)]),
                 "constant services": ([rng.uniform(0.1, 0.2), rng.uniform(0.05, 0.1)], [2, 5], [0, 0]),
                 "five classes": tuple([rng.uniform(a, b) for _ in range(5)] for a, b in [(0.04, 0.09), (1, 2), (0, 4)]),
-                "three classes, one of which never comes": ([rng.uniform(0.1, 0.3), 0, rng.uniform(0.1, 0.2)], [1, 4, 3], [1, 1, 2]),
+                "three classes, one of which never comes": (
+                    [rng.uniform(0.1, 0.3), 0, rng.uniform(0.1, 0.2)],
+                    [1, 4, 3],
+                    [1, 1, 2],
+                ),
             },
             slips={
                 "It uses the variance of service where the second moment is needed.": (

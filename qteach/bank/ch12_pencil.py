@@ -28,7 +28,7 @@ def olive_press(working: int, repair: int, lots: int) -> qt.UnreliableMG1:
     title="How available is the olive press?",
     chapter=12,
     difficulty=1,
-    given={"working": between(160, 260, step=5), "repair": between(30, 80, step=2), "lots": between(200, 400, step=10)},
+    given={"working": between(160, 260, step=5), "repair": between(30, 80, step=2), "lots": between(200, 390, step=10)},
     figures={"hours": hours_chart},
     statement="""
         Lots of olives queue for one press. It breaks down only while pressing, at a constant rate, and after the repair

@@ -28,13 +28,20 @@ def _walk_chart(walk: list[int]) -> "qt.Chart":
     return chart
 
 
+def _peaks_before_the_end(walk: list[int]) -> bool:
+    waits = walk - np.minimum.accumulate(walk)
+    return bool(waits.max() > waits[-1])
+
+
 @problem(
     id="15-silhouettes",
     title="The silhouette cutter",
     chapter=15,
     difficulty=1,
     given={"walk": _ten_steps},
-    where=lambda walk: min(walk) <= min(walk[-1] - 2, -3) and walk[-1] != 0 and max(walk) > 0,
+    where=lambda walk: (
+        min(walk) <= min(walk[-1] - 2, -3) and walk[-1] != 0 and max(walk) > 0 and _peaks_before_the_end(walk)
+    ),
     figures={"walk": _walk_chart},
     statement=r"""
         An artist at a fair cuts silhouettes, one customer at a time and in order. Customer 0 finds her free.

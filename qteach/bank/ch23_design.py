@@ -42,6 +42,7 @@ def _throughput(demands: Sequence[float], population: int, delay: float = 0) -> 
                 "That is the mean number at the pump. Subtract what it would be with one jar.": lambda L: L[1],
                 "That is right for one jar. With two, use the *growth* in the mean number there.": lambda L: L[0],
                 "That is the pump's share of both jars. You need its share of the last one.": lambda L: L[1] / 2,
+                "That is 100 times too large: a pump that is 1% faster gains less than 1%.": lambda share: 100 * share,
             },
             check=lambda loading, pumping, coating: (
                 math.log(

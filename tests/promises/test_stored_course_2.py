@@ -31,7 +31,12 @@ def test_the_marks_stand_and_a_regrade_gives_them_again(course):
     assert standing(course) == STANDING
     assert "(1 run now)" in qteach(course, "grade", "hw", "--force")
     assert standing(course) == STANDING
-    assert report(course, "zoe")["scores"] == {"check_lathe": 3, "check_desk": 2, "check_loss": 3, "written_loss_1": None}
+    assert report(course, "zoe")["scores"] == {
+        "check_lathe": 3,
+        "check_desk": 2,
+        "check_loss": 3,
+        "written_loss_1": None,
+    }
     assert "data:image/svg+xml" in feedback(course, "zoe")
 
 

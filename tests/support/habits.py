@@ -31,7 +31,13 @@ FORGIVEN = {"work_above_the_numbers", "check_deleted", "answer_moved_below_its_c
 # These need the student's own machine. The marker cannot give the marks, so it must call a person.
 OUT_OF_REACH = {"file_not_handed_in", "environment_variable"}
 # Besides those, only these may take a person's time: they can cost marks, or leave a part with two answers.
-DOUBTFUL = {"helper_at_the_end", "exit_after_the_answer", "scratch_work_below"}
+DOUBTFUL = {
+    "helper_at_the_end",
+    "exit_after_the_answer",
+    "scratch_work_below",
+    "corrected_at_the_end",
+    "work_above_the_numbers",
+}
 HABITS = []
 
 

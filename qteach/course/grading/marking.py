@@ -110,20 +110,19 @@ def _mark_problem(
             errors.append(f"A cell {outcome.stopped}." if outcome.stopped else outcome.error)
     own = [record for record in records if record["problem"] == id] or [Record(problem=id, answers={}, checked=False)]
     tries = [Try(record, judge(problem, variant, record["answers"])) for record in own]
-    others = [record for record in records if record["problem"] != id]
-    parts = [_mark_part(spec, tries, others, stopped) for spec in specs]
+    parts = [_mark_part(spec, tries, records, stopped) for spec in specs]
     errors = list(dict.fromkeys(filter(None, errors)))[:5]
     return {"id": id, "variant": variant, "stopped": stopped, "errors": errors, "parts": parts}
 
 
-def _mark_part(spec: Spec, tries: list[Try], others: list[Record], stopped: str) -> PartReport:
+def _mark_part(spec: Spec, tries: list[Try], records: list[Record], stopped: str) -> PartReport:
     """The last answer checked counts. A better one counts instead, but ``changed`` then tells a person."""
     name = spec["name"]
-    theirs = [record["answers"].get(name) for record in others]
 
     def standing(one: Try) -> tuple[bool, bool, bool]:
-        # A cell of checks at the notebook's end reads whichever problem's W came last.
-        is_its_own = one is tries[0] or one.record["answers"][name] not in theirs
+        # A cell of checks at the notebook's end reads whichever problem's W came last. It belongs to its first reader.
+        readers = (other["problem"] for other in records if other["answers"].get(name) == one.record["answers"][name])
+        is_its_own = one is tries[0] or next(readers) == one.record["problem"]
         return one.verdicts[name].outcome != "missing", one.record["checked"], is_its_own
 
     last = max(reversed(tries), key=standing)

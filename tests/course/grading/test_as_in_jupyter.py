@@ -81,6 +81,13 @@ def checks_everything_at_the_end(nb):
 
 
 @student()
+def corrects_at_the_end_and_checks_everything(nb):
+    nb.add("answer_desk", "W = 99")
+    nb.cells.append(code(f"lam, mu = homework.given('desk')\n{RIGHT_W}\nhomework.check('desk')"))
+    nb.cells.append(code("for id in ('desk', 'last'): homework.check(id)"))
+
+
+@student()
 def asks_for_a_window(nb):
     begin_with(nb, "desk", "import matplotlib\nmatplotlib.use('TkAgg')\nimport matplotlib.pyplot as plt\nplt.plot([1])")
     begin_with(nb, "last", "plt.switch_backend('QtAgg')\nplt.figure()\nplt.show(block=True)")
