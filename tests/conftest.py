@@ -10,13 +10,23 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from tests.support.browser import browser, page  # noqa: F401
 
 # Files and folders that are slow as a whole. So is any test of the whole built site. Others are marked one by one.
-SLOW = """
-book/claims book/test_appendices.py
-course/authoring course/execution course/grading course/notebook/test_student.py course/lms/test_export.py
-course/quiz/test_qti.py course/quiz/test_moodle.py course/test_mistakes.py
-problems/test_rich_problems.py promises/test_draws.py publishing/test_pdf.py
-test_install.py test_manual.py
-""".split()
+SLOW = [
+    "book/claims",
+    "book/test_appendices.py",
+    "course/authoring",
+    "course/execution",
+    "course/grading",
+    "course/notebook/test_student.py",
+    "course/lms/test_export.py",
+    "course/quiz/test_qti.py",
+    "course/quiz/test_moodle.py",
+    "course/test_mistakes.py",
+    "problems/test_rich_problems.py",
+    "promises/test_draws.py",
+    "publishing/test_pdf.py",
+    "test_install.py",
+    "test_manual.py",
+]
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -20,6 +20,7 @@ from qteach.widgets.base import Bundle, Widget
 from qteach.widgets.problem_figures import finished, for_print
 
 VARIANTS = 8
+DRAWN_VARIANTS = 4  # of a problem with a figure, since each takes time to draw and room in the page
 SEED = -1  # not an assignment's seed, so that the book does not print the first variants of its pool
 LEVELS = {1: "Quick check", 2: "Exercise", 3: "Challenge"}
 
@@ -31,7 +32,7 @@ def self_check(problem: str | Problem) -> "SelfCheck":
     <self-check: Quick check: The night pharmacy>
     """
     definition = problem if isinstance(problem, Problem) else bank.find(str(problem))
-    return SelfCheck(compile_problem(definition, VARIANTS, SEED), definition)
+    return SelfCheck(compile_problem(definition, DRAWN_VARIANTS if definition.figures else VARIANTS, SEED), definition)
 
 
 class SelfCheck(Widget):
