@@ -21,11 +21,14 @@ SLOW = [
     "course/quiz/test_qti.py",
     "course/quiz/test_moodle.py",
     "course/test_mistakes.py",
+    "course/test_round_trip.py",
     "problems/test_rich_problems.py",
     "promises/test_draws.py",
     "publishing/test_pdf.py",
     "test_install.py",
     "test_manual.py",
+    "widgets/animation/test_player.py",
+    "widgets/test_on_a_page.py",
 ]
 
 

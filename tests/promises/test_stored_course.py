@@ -68,6 +68,7 @@ def test_work_already_collected_is_recognised(course):
     assert "0 new, 0 replaced, 1 unchanged" in qteach(course, "collect", "hw", "download.zip")
 
 
+@pytest.mark.slow
 def test_marks_stay_all_or_nothing_until_the_instructor_asks(course):
     notebook = Notebook.solved(course, "007")
     notebook.add("answer_desk", "W *= 60")
