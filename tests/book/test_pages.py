@@ -55,6 +55,7 @@ CROWDED_LABELS = """() => [...document.querySelectorAll('.qt-arrow-label')].filt
 ANSWER = """(root, parts) => parts.map(({ name, kind, key }) => {
     const form = root.querySelector(`[data-part="${name}"]`);
     if (kind === 'choice') form.querySelector(`[value="${key.value}"]`).click();
+    else if (kind === 'formula') form.elements[0].value = key.formula;
     else [key.value].flat(2).forEach((entry, i) => (form.elements[i].value = entry.toPrecision(7)));
     form.querySelector('button').click();
     return form.querySelector('.qt-verdict').dataset.outcome;
