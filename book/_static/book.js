@@ -36,11 +36,19 @@ function closeContentsOnChoice() {
 function putChaptersFirst() {
   const query = new URLSearchParams(location.search).get("q") ?? "";
   if (!window.Scorer || !query.trim().includes(" ")) return;
-  Scorer.score = ([page, , , , score]) => (page === "manual/reference" ? score - 100 : score);
+  Scorer.score = ([page, , , , score]) => score - ({ "manual/reference": 100, "appendices/glossary": 1 }[page] ?? 0);
+}
+
+// An index entry's anchor is empty, and Sphinx's search fails when it has nothing to quote. Quote its section.
+function quoteIndexEntries() {
+  if (typeof Search === "undefined") return;
+  const quote = Search.makeSearchSummary;
+  Search.makeSearchSummary = (html, words, anchor) => quote(html, words, anchor) ?? quote(html, words, `:has(> ${anchor})`);
 }
 
 document.addEventListener("DOMContentLoaded", () => {
   putChaptersFirst();
+  quoteIndexEntries();
   closeContentsOnChoice();
   keepPunctuationWithFormulas();
   typesetInBatches();

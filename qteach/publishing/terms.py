@@ -63,7 +63,8 @@ def add_terms(staged: Path, whole: Book, edition: Edition, output: str) -> list[
 
 
 def _mark(page: Path, section: Section, output: str) -> None:
-    index = "".join(f"```{{index}} single: {term}\n```\n" for term in section.terms)
+    main = "" if output == "print" else "! "  # the search puts main entries first, and any others last
+    index = "".join(f"```{{index}} {main}single: {term}\n```\n" for term in section.terms)
 
     def marked(heading: re.Match[str]) -> str:
         labelled = f"({section.label})=\n{heading[0]}\n"

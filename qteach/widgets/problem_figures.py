@@ -55,7 +55,11 @@ def _figures(definition: Problem, given: dict[str, Any]) -> dict[str, "Figure"]:
 
 def _svg(figure: "Figure") -> str:
     import matplotlib
+    from matplotlib.text import Text
 
+    for label in figure.findobj(Text):
+        if label.get_path_effects():  # a halo would turn each letter into outlines, ten times the size
+            label.set(path_effects=[], bbox={"facecolor": figure.get_facecolor(), "linewidth": 0, "pad": 1})
     with matplotlib.rc_context(SVG):
         text = _saved(figure, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])).decode()
     # Coordinates need one decimal. Only tags are touched, so a label keeps its digits.

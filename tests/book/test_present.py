@@ -35,7 +35,7 @@ def test_every_result_widget_and_quick_check_has_a_screen_and_the_page_is_left_w
     assert len(wanted) > 10
     assert seen == wanted
     page.keyboard.press("Escape")
-    expect(page.locator("#summary table")).to_be_in_viewport()
+    expect(page.locator(f"[data-wanted='{wanted[-1]}']")).to_be_in_viewport()
     assert page.evaluate(ORDER) == before
 
 

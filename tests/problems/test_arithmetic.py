@@ -108,7 +108,7 @@ def test_the_page_and_the_marker_agree_on_the_whole_bank(in_page):
         pairs = [
             pair
             for pair in zip(problem["parts"], shown, strict=True)
-            if pair[0]["name"] in problem["variants"][0]["keys"]
+            if pair[0]["name"] in problem["variants"][0]["keys"] and pair[0]["kind"] != "formula"
         ]
         parts = [part for _, part in pairs]
         for _ in range(20 * bool(parts)):

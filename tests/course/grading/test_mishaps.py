@@ -46,7 +46,8 @@ stopped_by(
 @student("needs_review", "ran for more than 2 seconds", switch=0)
 def loop_in_bare_except(nb):
     nb.insert_after("qteach_setup", code("def helper(lam, mu): return 1 / (mu - lam)"))
-    nb.add("answer_switch", "while True:\n    try:\n        while True: pass\n    except: pass")
+    loop = "while True:\n    try:\n        while True: pass\n    except: pass"
+    nb["answer_switch"]["source"] = nb["answer_switch"]["source"].replace("\npi =", f"\n{loop}\npi =")
     nb.add("answer_last", "W = helper(lam, mu)")  # defined before the kernel was lost
 
 
