@@ -101,7 +101,7 @@ def main():
             if mine != stock or len({row["score"] for row in mine.values()}) < 2:
                 sys.exit(f"The marks differ, or do not tell students apart:\n{mine}\n{stock}")
             print(f"{options.students} submissions, same marks: qteach {fast:.1f} s, stock nbgrader {slow:.1f} s")
-            print(f"  {slow / fast:.1f} times as fast (target: 3)")
+            print(f"  {slow / fast:.1f} times as fast (target: 4)")
 
         sizes = [int(size) for size in options.sizes.split(",") if size]
         runs = [measure(class_of(size, empty, scratch / f"size{size}"), *grade) for size in sizes]

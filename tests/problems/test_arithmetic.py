@@ -100,7 +100,8 @@ def attempts(parts, rng):
 
 
 @pytest.mark.slow
-def test_the_page_and_the_marker_agree_on_the_whole_bank(in_page):
+def test_the_page_and_the_marker_agree_on_the_whole_bank(in_page, monkeypatch):
+    monkeypatch.setattr("qteach.widgets.problem_figures._svg", lambda figure: "<svg/>")  # slow, and not marked
     rng, trials, expected = Random(0), [], []
     for definition in bank.catalogue().values():
         widget = qt.self_check(definition)
