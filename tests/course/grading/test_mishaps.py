@@ -23,9 +23,13 @@ def student(status="graded", says="", **changed):
     return register
 
 
+def before_the_answer(nb, lines):
+    nb["answer_switch"]["source"] = nb["answer_switch"]["source"].replace("\npi =", f"\n{lines}\npi =")
+
+
 def stopped_by(name, lines, says):
     def mishap(nb):
-        nb["answer_switch"]["source"] = nb["answer_switch"]["source"].replace("\npi =", f"\n{lines}\npi =")
+        before_the_answer(nb, lines)
 
     mishap.__name__ = name
     student("needs_review", says, switch=0)(mishap)
@@ -46,8 +50,7 @@ stopped_by(
 @student("needs_review", "ran for more than 2 seconds", switch=0)
 def loop_in_bare_except(nb):
     nb.insert_after("qteach_setup", code("def helper(lam, mu): return 1 / (mu - lam)"))
-    loop = "while True:\n    try:\n        while True: pass\n    except: pass"
-    nb["answer_switch"]["source"] = nb["answer_switch"]["source"].replace("\npi =", f"\n{loop}\npi =")
+    before_the_answer(nb, "while True:\n    try:\n        while True: pass\n    except: pass")
     nb.add("answer_last", "W = helper(lam, mu)")  # defined before the kernel was lost
 
 
